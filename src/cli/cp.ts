@@ -1,4 +1,3 @@
-import { createReadStream } from "node:fs";
 import { basename } from "node:path";
 import { Command, Option } from "commander";
 import { DOTENV_NAME } from "../api/defaults.ts";
@@ -7,6 +6,7 @@ import { errorCode } from "../occson/connections.ts";
 import { replaceFile } from "../occson/replace-file.ts";
 import { DocumentExists, MAX_REPLY_BYTES } from "../occson/reply.ts";
 import { addClientOptions, type ClientFlags, download, openClient } from "./client.ts";
+import { readInput } from "./input.ts";
 import { checkUpload, readText } from "./plaintext.ts";
 
 interface CopyFlags extends ClientFlags {
@@ -50,7 +50,9 @@ async function copyDown(address: string, destination: string, flags: CopyFlags):
 
 async function copyUp(source: string, address: string, flags: CopyFlags): Promise<void> {
   // Read first, so that a program that feeds us and asks its own questions has finished with the terminal.
-  const plaintext = await readSource(source);
+  const plaintext = await readInput(source, MAX_REPLY_BYTES);
+  if (plaintext.length > MAX_REPLY_BYTES)
+    throw new Error(`${source} is too large: encrypted, it must fit in 4 MiB. Split it.`);
   const dotenv = DOTENV_NAME.test(documentPath(address)) || DOTENV_NAME.test(basename(source));
   if (!flags.binary) checkUpload(plaintext, flags.encoding, dotenv);
   const client = await openClient(address, flags, { confirm: true });
@@ -63,21 +65,4 @@ async function copyUp(source: string, address: string, flags: CopyFlags): Promis
   } finally {
     client.close();
   }
-}
-
-/** Stops once the input is too large for any document. */
-async function readSource(source: string): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  try {
-    for await (const chunk of source === "-" ? process.stdin : createReadStream(source)) {
-      chunks.push(chunk);
-      size += chunk.length;
-      if (size > MAX_REPLY_BYTES) break;
-    }
-  } catch (error) {
-    throw new Error(`Cannot read ${source} (${errorCode(error)}).`);
-  }
-  if (size > MAX_REPLY_BYTES) throw new Error(`${source} is too large: encrypted, it must fit in 4 MiB. Split it.`);
-  return Buffer.concat(chunks);
 }

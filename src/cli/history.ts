@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type { HistoryEntry } from "../api/types.ts";
 import { type ClusterFlags, clusterCommand, type Resource, withCluster } from "./kubectl/cluster.ts";
-import { alignColumns, outputOption, printJson } from "./kubectl/table.ts";
+import { alignColumns, outputOption, printJson } from "./table.ts";
 
 export function command(): Command {
   return clusterCommand(

@@ -5,7 +5,7 @@ import { pathOf } from "../kube/objects.ts";
 import type { Workload } from "../rollout/workload.ts";
 import { type Cluster, type ClusterFlags, clusterCommand, type Resource, withCluster } from "./kubectl/cluster.ts";
 import { type Consumer, consumersOf, listWorkloads } from "./kubectl/consumers.ts";
-import { alignColumns, outputOption, printJson } from "./kubectl/table.ts";
+import { alignColumns, outputOption, printJson } from "./table.ts";
 
 interface Flags extends ClusterFlags {
   allNamespaces?: boolean;

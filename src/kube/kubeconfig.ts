@@ -6,6 +6,7 @@ import { readFile } from "node:fs/promises";
 import type { RequestOptions } from "node:https";
 import { dirname, resolve } from "node:path";
 import type { KubeConfig } from "@kubernetes/client-node";
+import { savedText } from "../text/mark.ts";
 import type { Connection, Credentials } from "./connection.ts";
 
 type Section = "cluster" | "user" | "context";
@@ -24,8 +25,7 @@ async function readConfig(file: string): Promise<ConfigFile | undefined> {
     if (error.code !== "ENOENT") throw new Error(`cannot read the kubeconfig ${file} (${error.code})`);
   });
   if (!bytes) return undefined;
-  // PowerShell's `>` writes UTF-16.
-  const text = new TextDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-8").decode(bytes);
+  const text = savedText(bytes);
   try {
     return JSON.parse(text);
   } catch {
@@ -84,12 +84,12 @@ export async function fromKubeconfig(files: string[], contextName?: string): Pro
 async function pem({ fields, folder }: Entry, name: string): Promise<string | undefined> {
   const [data, file] = [fields[`${name}-data`], fields[name]];
   if (data) return Buffer.from(data, "base64").toString();
-  return file && readFile(resolve(folder, file), "utf8");
+  return file && savedText(await readFile(resolve(folder, file)));
 }
 
 async function staticCredentials(user: Entry): Promise<Credentials> {
   const { tokenFile, token: inline, as } = user.fields;
-  const token = tokenFile ? (await readFile(resolve(user.folder, tokenFile), "utf8")).trim() : inline;
+  const token = tokenFile ? savedText(await readFile(resolve(user.folder, tokenFile))).trim() : inline;
   return {
     headers: { ...(token && { authorization: `Bearer ${token}` }), ...(as && { "impersonate-user": as }) },
     cert: await pem(user, "client-certificate"),

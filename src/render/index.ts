@@ -4,7 +4,7 @@ import { Failure } from "../api/reasons.ts";
 import type { SecretData, Source, Spec, Target, Warning } from "../api/types.ts";
 import { keyFilter } from "./glob.ts";
 import { isSecretKey } from "./keys.ts";
-import { count, MAX_SECRET_BYTES, MAX_STORED_BYTES, MAX_VALUES, MAX_WARNINGS } from "./limits.ts";
+import { count, LARGE_BYTES, MAX_SECRET_BYTES, MAX_STORED_BYTES, MAX_VALUES, MAX_WARNINGS } from "./limits.ts";
 import { type Entry, inSource, refusal } from "./parsed.ts";
 import { checkType } from "./secret-types.ts";
 import { readSource, type Value } from "./source.ts";
@@ -17,9 +17,6 @@ export interface Rendered {
 }
 
 type Merged = Map<string, { entry: Entry<Value>; source: Source }>;
-
-/** After a document of this size other work gets a turn, so that 32 of them do not add up to one long pause. */
-const LARGE = 16 * 1024;
 
 /**
  * Takes one plaintext for each source, or `undefined` for an optional one that is missing.
@@ -41,7 +38,7 @@ export async function render(
     if (merged.size > MAX_VALUES) throw inSource(source.path, refusal(undefined, TOO_MANY_KEYS, "TooLarge"));
     for (const warning of parsed.warnings.slice(0, MAX_WARNINGS - warnings.length))
       warnings.push({ source: source.path, ...warning });
-    if (plaintext && plaintext.length > LARGE) await nextTurn();
+    if (plaintext && plaintext.length > LARGE_BYTES) await nextTurn();
   }
 
   const target = spec.target ?? {};

@@ -17,6 +17,8 @@ export const MAX_EXPANDED_CHARACTERS = 8 * MIB;
 /** For YAML and TOML, whose parsers pay for every line, be it blank or inside a string. */
 export const MAX_LINES = 100_000;
 export const MAX_WARNINGS = 20;
+/** Documents past this size take turns with other work, so that many of them do not add up to one long pause. */
+export const LARGE_BYTES = 16 * 1024;
 
 export const count = (amount: number): string => String(amount).replace(/\B(?=(\d{3})+$)/g, ",");
 

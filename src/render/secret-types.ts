@@ -3,6 +3,7 @@ import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
 import { REFUSED_SECRET_TYPES } from "../api/names.ts";
 import { Failure } from "../api/reasons.ts";
 import type { SecretData, Target } from "../api/types.ts";
+import { markedEncoding } from "../text/mark.ts";
 
 const NEEDED_KEYS: ReadonlyMap<string, readonly string[]> = new Map([
   ["kubernetes.io/tls", ["tls.crt", "tls.key"]],
@@ -42,7 +43,7 @@ function checkTls(chain: Buffer | undefined, key: Buffer | undefined): void {
 }
 
 /** OpenSSL skips a byte-order mark, but Go, in which most readers of these Secrets are written, then skips the block. */
-const hasMark = (pem: Buffer): boolean => pem.toString("utf8", 0, 3) === "\ufeff";
+const hasMark = (pem: Buffer): boolean => markedEncoding(pem) !== undefined;
 
 function readChain(pem: Buffer): X509Certificate {
   const blocks = pem.toString("latin1").split(/^(?=-----BEGIN CERTIFICATE-----)/m);

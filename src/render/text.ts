@@ -1,6 +1,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
 import { Failure } from "../api/reasons.ts";
+import { markedEncoding } from "../text/mark.ts";
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: every control character but tab, line ends, form feed and escape
 const CONTROL = /[\x00-\x08\x0b\x0e-\x1a\x1c-\x1f\x7f-\x9f]/;
@@ -27,9 +28,7 @@ export function looksMislabelled(bytes: Uint8Array, encoding: string | undefined
 
 function encodingOf(bytes: Uint8Array, label: string | undefined): string {
   const named = label === undefined ? "utf-8" : resolveLabel(label);
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
-  return hasUtf8Mark(bytes) ? "utf-8" : named;
+  return markedEncoding(bytes) ?? named;
 }
 
 function resolveLabel(label: string): string {
@@ -40,11 +39,9 @@ function resolveLabel(label: string): string {
   }
 }
 
-const hasUtf8Mark = (bytes: Uint8Array): boolean => bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-
 function decodeUtf8(bytes: Uint8Array): string | undefined {
   if (!isUtf8(bytes)) return undefined;
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("utf8", hasUtf8Mark(bytes) ? 3 : 0);
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("utf8", markedEncoding(bytes) ? 3 : 0);
 }
 
 function decodeOther(bytes: Uint8Array, name: string): string | undefined {

@@ -3,6 +3,7 @@ import { DEFAULTS } from "../api/defaults.ts";
 import type { Document } from "../api/document.ts";
 import { Failure } from "../api/reasons.ts";
 import type { SecretRef, Source, Spec } from "../api/types.ts";
+import { markedEncoding, savedText } from "../text/mark.ts";
 import type { SecretCache } from "./secret-cache.ts";
 
 /** Each is a latin1 string of bytes: unlike a Buffer it compares with `===`, and unlike UTF-8 it loses nothing. */
@@ -29,13 +30,12 @@ export function credentialSecrets(spec: Spec): string[] {
 /** Undoes what saving a value to a file adds: a byte-order mark, PowerShell's UTF-16, and trailing line ends. */
 export function cleanCredential(base64: string): string {
   let bytes = Buffer.from(base64, "base64");
-  const mark = bytes.toString("hex", 0, 2);
-  if (bytes.length % 2 === 0 && (mark === "fffe" || mark === "feff")) {
-    bytes = Buffer.from((mark === "feff" ? bytes.swap16() : bytes).toString("utf16le"));
-  }
+  const marked = markedEncoding(bytes);
+  if (marked === "utf-8") bytes = bytes.subarray(3);
+  else if (marked && bytes.length % 2 === 0) bytes = Buffer.from(savedText(bytes));
   let end = bytes.length;
   while (bytes[end - 1] === 10 || bytes[end - 1] === 13) end--;
-  return bytes.toString("latin1", bytes.toString("hex", 0, 3) === "efbbbf" ? 3 : 0, end);
+  return bytes.toString("latin1", 0, end);
 }
 
 export async function readCredentials(

@@ -5,20 +5,18 @@ import type { Source, Spec, Warning } from "../api/types.ts";
 import { Limiter } from "../kube/limiter.ts";
 import { decrypt } from "../occson/cipher.ts";
 import { render } from "../render/index.ts";
+import { LARGE_BYTES } from "../render/limits.ts";
+import { inSource } from "../render/parsed.ts";
 import { describeError, type Logger } from "../telemetry/logger.ts";
 import type { SourceCredentials } from "./credentials.ts";
 import type { Answer } from "./shared-document.ts";
 
 export type Opened = { content: Content; warnings: Warning[]; failure?: undefined } | { failure: Failure };
 
-/** Documents past this size take turns, so that parsing many of them never blocks the event loop for long. */
-const LARGE = 16 * 1024;
 /** Of Node's four worker threads, two stay free for DNS and files. */
 const HEAVY_AT_ONCE = 2;
 const PLAINTEXTS_PER_ANSWER = 8;
 
-const about = (source: Source, { reason, message }: Failure): Failure =>
-  new Failure(reason, `Source ${source.path}: ${message}`);
 const bytes = (latin1: string): Buffer => Buffer.from(latin1, "latin1");
 
 /** The failure that an answer means for its source, if any. */
@@ -47,7 +45,7 @@ export class Opener {
         );
       }
       const size = plaintexts.reduce((sum, plaintext) => sum + (plaintext?.length ?? 0), 0);
-      const { data, warnings } = await (size > LARGE
+      const { data, warnings } = await (size > LARGE_BYTES
         ? this.#inTurn(() => render(spec, plaintexts))
         : render(spec, plaintexts));
       return { content: contentOf(data), warnings };
@@ -70,7 +68,7 @@ export class Opener {
       if (answer.ciphertext === undefined) return undefined;
       return await this.#decrypt(source, answer, credentials);
     } catch (error) {
-      throw error instanceof Failure ? about(source, error) : error;
+      throw error instanceof Failure ? inSource(source.path, error) : error;
     }
   }
 

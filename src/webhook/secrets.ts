@@ -1,11 +1,12 @@
 import { readFileSync, statSync } from "node:fs";
 import type { Logger } from "../telemetry/logger.ts";
+import { savedText } from "../text/mark.ts";
 
 /** One secret a line, from a file as an editor or PowerShell saves it. Blanks around one may or may not belong to it. */
 export function parseSecrets(bytes: Buffer): string[] {
-  const mark = bytes.toString("hex", 0, 2);
-  const text = new TextDecoder(mark === "fffe" ? "utf-16le" : mark === "feff" ? "utf-16be" : "utf-8").decode(bytes);
-  const lines = text.split(/[\r\n]/).filter((line) => line.trim() !== "");
+  const lines = savedText(bytes)
+    .split(/[\r\n]/)
+    .filter((line) => line.trim() !== "");
   return [...new Set(lines.flatMap((line) => [line, line.trim()]))];
 }
 

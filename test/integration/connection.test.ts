@@ -89,7 +89,7 @@ echo '{"kind":"ExecCredential","status":{"token":"'$token'"}}'`;
     const folder = folderIn(cluster);
     const write = (name, data) => writeFileSync(join(folder, name), data) ?? join(folder, name);
     write("ca.crt", cluster.ca);
-    write("token", `${cluster.token}\r\n`);
+    write("token", Buffer.from(`\ufeff${cluster.token}\r\n`, "utf16le"));
     const first = {
       contexts: [{ name: "here", context: { cluster: "c", user: "u", namespace } }],
       users: [{ name: "u", user: { tokenFile: "token" } }],
@@ -102,7 +102,7 @@ echo '{"kind":"ExecCredential","status":{"token":"'$token'"}}'`;
     const files = [
       join(folder, "absent"),
       write("a", Buffer.from(`\ufeff${stringify(first).replaceAll("\n", "\r\n")}`, "utf16le")),
-      write("b", stringify(second)),
+      write("b", Buffer.from(`\ufeff${stringify(second)}`, "utf16le").swap16()),
     ];
     await world.apply("shop");
     const env = { KUBECONFIG: files.join(":") };

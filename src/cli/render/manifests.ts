@@ -8,7 +8,7 @@ import { specSchema } from "../../api/schema/spec.ts";
 import type { Spec } from "../../api/types.ts";
 import { MIB } from "../../render/limits.ts";
 import { decodeText } from "../../render/text.ts";
-import { readInput } from "./input.ts";
+import { readInput } from "../input.ts";
 import { parseManifest } from "./kubectl-yaml.ts";
 
 export interface Resource {

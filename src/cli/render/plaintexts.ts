@@ -5,7 +5,7 @@ import { OccsonClient } from "../../occson/client.ts";
 import { MAX_DOCUMENT_BYTES } from "../../render/limits.ts";
 import { inSource } from "../../render/parsed.ts";
 import { type CredentialOptions, requireAccessToken, requirePassphrase } from "../credentials.ts";
-import { readInput } from "./input.ts";
+import { readInput } from "../input.ts";
 import type { Resource } from "./manifests.ts";
 
 export interface SupplyFlags extends CredentialOptions {

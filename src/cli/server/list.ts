@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import type { Database } from "../../server/database.ts";
 import { requireWorkspace } from "../../server/tables/workspaces.ts";
+import { alignColumns, printJson } from "../table.ts";
 import { type DatabaseOptions, databaseCommand, withDatabase } from "./database.ts";
 
 interface ListOptions extends DatabaseOptions {
@@ -16,8 +17,8 @@ export function listCommand(what: string, list: (db: Database, workspaceId: stri
       const rows = withDatabase(file, (db) =>
         list(db, workspace === undefined ? undefined : requireWorkspace(db, workspace)),
       );
-      if (output === "json") process.stdout.write(`${JSON.stringify(rows, null, 2)}\n`);
-      else if (rows[0]) process.stdout.write(table(Object.keys(rows[0]), rows));
+      if (output === "json") printJson(rows);
+      else if (rows[0]) console.log(table(Object.keys(rows[0]), rows));
       else process.stderr.write(`No ${what}.\n`);
     });
 }
@@ -26,8 +27,5 @@ function table(columns: string[], rows: object[]): string {
   const heading = columns.map((column) => column.replace(/_at$/, "").toUpperCase());
   // A client chooses its paths, and must not steer the administrator's terminal with them.
   const cells = rows.map((row) => Object.values(row).map((value) => String(value).replace(/\p{Cc}/gu, "\uFFFD")));
-  const lines = [heading, ...cells];
-  const widths = heading.map((_, at) => lines.reduce((width, line) => Math.max(width, line[at]?.length ?? 0), 0));
-  const pad = (line: string[]): string => line.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join("   ");
-  return lines.map((line) => `${pad(line).trimEnd()}\n`).join("");
+  return alignColumns([heading, ...cells]).join("\n");
 }
