@@ -1,5 +1,6 @@
 import { type ApiError, ignoreNotFound } from "./errors.ts";
-import type { Call, Transport } from "./transport.ts";
+import type { Call } from "./exchange.ts";
+import type { Transport } from "./transport.ts";
 
 export interface ClientOptions extends Pick<Call, "signal" | "unqueued" | "timeoutMs"> {
   fieldManager: string;

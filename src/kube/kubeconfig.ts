@@ -60,6 +60,8 @@ export async function fromKubeconfig(files: string[], contextName?: string): Pro
   if (!/^https?:\/\//.test(server)) throw new Error(`the cluster "${context.cluster}" has no http(s) server`);
   if (proxyUrl?.startsWith("socks"))
     throw new Error(`the cluster "${context.cluster}" needs a SOCKS proxy: only HTTP proxies work`);
+  if (proxyUrl && !/^https?:$/.test(URL.parse(proxyUrl)?.protocol ?? ""))
+    throw new Error(`the proxy-url of the cluster "${context.cluster}" is not an http(s) URL`);
 
   const plugin = pluginOf(user);
   return {

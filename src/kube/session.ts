@@ -1,20 +1,19 @@
-import http from "node:http";
-import https from "node:https";
-import { createSecureContext } from "node:tls";
 import type { Clock } from "./clock.ts";
 import type { Connection, Credentials } from "./connection.ts";
 import { ApiError } from "./errors.ts";
+import { Pool } from "./http/pool.ts";
+import { Route } from "./http/route.ts";
 
 /** Credentials, and the keep-alive sockets that were opened with them. */
 export interface Session {
   credentials: Credentials;
-  agent: http.Agent;
+  /** Their headers, as lines of a request. */
+  headers: string;
+  pool: Pool;
 }
 
 /** The kubelet rotates a token with at least two minutes of it left. */
 const REREAD_MS = 60_000;
-/** Load balancers forget idle connections without a word. */
-const IDLE_MS = 50_000;
 const PLUGIN_DEADLINE_MS = 60_000;
 
 export class Sessions {
@@ -43,15 +42,8 @@ export class Sessions {
     if (session === this.#current) this.#refused = true;
   }
 
-  /** After one connection went silent, its idle neighbours are likely dead too. */
-  dropIdleSockets(): void {
-    for (const sockets of Object.values(this.#current?.agent.freeSockets ?? {})) {
-      for (const socket of [...(sockets ?? [])]) socket.destroy();
-    }
-  }
-
   close(): void {
-    this.#current?.agent.destroy();
+    this.#current?.pool.close();
   }
 
   async #load(): Promise<Session> {
@@ -65,23 +57,19 @@ export class Sessions {
     const old = this.#current;
     const sameTls =
       old && (["ca", "cert", "key"] as const).every((part) => old.credentials[part] === credentials[part]);
-    this.#current = { credentials, agent: sameTls ? old.agent : this.#newAgent(credentials) };
+    const pool = sameTls ? old.pool : new Pool(new Route(this.#connection, credentials));
+    this.#current = { credentials, headers: headerLines(credentials.headers), pool };
     this.#freshUntil = this.#clock.now() + REREAD_MS;
     this.#refused = false;
     return this.#current;
   }
+}
 
-  #newAgent({ ca, cert, key }: Credentials): http.Agent {
-    const { server, servername, insecure, proxyUrl } = this.#connection;
-    const proxyEnv = proxyUrl ? { HTTP_PROXY: proxyUrl, HTTPS_PROXY: proxyUrl } : undefined;
-    const options = { keepAlive: true, keepAliveMsecs: 15_000, timeout: IDLE_MS, proxyEnv };
-    if (server.startsWith("http:")) return new http.Agent(options);
-    const secureContext = createSecureContext({ ca, cert, key });
-    return new https.Agent({
-      ...options,
-      secureContext,
-      rejectUnauthorized: !insecure,
-      ...(servername && { servername }),
-    });
-  }
+function headerLines(headers: Credentials["headers"]): string {
+  const lines = Object.entries(headers).map(([name, value]) => {
+    if (/\p{Cc}/u.test(value))
+      throw new ApiError(`no credentials for the API server: the header ${name} would hold a control character`);
+    return `${name}: ${value}\r\n`;
+  });
+  return lines.join("");
 }

@@ -2,8 +2,8 @@ import { describeError, type Logger } from "../telemetry/logger.ts";
 import { type Client, METADATA } from "./client.ts";
 import { backoff, type Clock, pause } from "./clock.ts";
 import { ApiError, hasStatus } from "./errors.ts";
+import { parseObject, SilenceError } from "./exchange.ts";
 import type { KubeObject } from "./objects.ts";
-import { parseObject, SilenceError } from "./transport.ts";
 
 export interface WatchContext {
   client: Client;

@@ -11,6 +11,7 @@ import { listen } from "../telemetry/listen.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import { collectProcessMetrics, Metrics } from "../telemetry/metrics.ts";
 import { createProbeServer } from "../telemetry/probes.ts";
+import { createWebhookServer } from "../webhook/endpoint.ts";
 import { assemble, type Operator } from "./assemble.ts";
 import { liveness } from "./liveness.ts";
 import type { ControllerOptions } from "./options.ts";
@@ -54,14 +55,12 @@ export async function runController(
   let webhooks: Server | undefined;
 
   const lead = async (): Promise<void> => {
-    const [digester, , endpoint] = await Promise.all([
+    const [digester] = await Promise.all([
       digesterWhenPossible(operator, connection.namespace, clock, log),
       operator.fillCaches(),
-      // express loads only if it is needed, and while the API server is busy with the lists.
-      options.webhookListen && import("../webhook/endpoint.ts"),
     ]);
-    if (endpoint && options.webhookListen) {
-      webhooks = endpoint.createWebhookServer({ signersOf: operator.signersOf, clock, metrics, log });
+    if (options.webhookListen) {
+      webhooks = createWebhookServer({ signersOf: operator.signersOf, clock, metrics, log });
       log.info({ address: await listen(webhooks, options.webhookListen) }, "taking webhooks");
     }
     unready = undefined;

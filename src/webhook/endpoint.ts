@@ -1,5 +1,10 @@
-import { createServer, type IncomingMessage, type Server } from "node:http";
-import express, { type NextFunction, type Request, type Response } from "express";
+import {
+  createServer,
+  type IncomingHttpHeaders,
+  type IncomingMessage,
+  type Server,
+  type ServerResponse,
+} from "node:http";
 import type { Clock } from "../kube/clock.ts";
 import { verifyWebhook } from "../occson/signature.ts";
 import { describeError, type Logger } from "../telemetry/logger.ts";
@@ -34,34 +39,37 @@ const ANSWERS: Record<WebhookResult, [status: number, text: string]> = {
   unavailable: [503, "the webhook could not be passed on yet"],
 };
 
-export function createWebhookServer(options: EndpointOptions): Server {
-  const app = express().disable("x-powered-by").disable("etag").set("query parser", false);
-  // No capture group: express would decode it, and answer a bad escape in a way of its own.
-  app.post(/^\/webhook(?:\/[^/]+)?\/?$/, async (request, response) => {
-    const body = await readBody(request);
-    if (body === "cut off") return;
-    const result = body === "too large" ? "too_large" : await receive(options, request, body);
-    options.metrics.webhooks.inc({ result });
-    options.log.debug({ result }, "webhook");
-    answer(response, ...ANSWERS[result]);
-  });
-  app.use((_request: Request, response: Response) => answer(response, 404, "not found"));
-  app.use((error: unknown, _request: Request, response: Response, _next: NextFunction) => {
-    options.log.error(describeError(error), "a webhook met a fault");
-    answer(response, 500, "internal error");
-  });
+/** A proxy may send the whole URL. The namespace is not decoded: a valid one needs no escapes. */
+const ROUTE = /^(?:https?:\/\/[^/]*)?\/webhook(?:\/([^/?]+))?\/?(?:\?|$)/;
 
+export function createWebhookServer(options: EndpointOptions): Server {
   const timeouts = {
     requestTimeout: REQUEST_TIMEOUT_MS,
     headersTimeout: REQUEST_TIMEOUT_MS,
     connectionsCheckingInterval: 1000,
   };
-  const server = createServer(timeouts, app);
+  const server = createServer(timeouts, (request, response) => {
+    serve(options, request, response).catch((error: unknown) => {
+      options.log.error(describeError(error), "a webhook met a fault");
+      answer(response, 500, "internal error");
+    });
+  });
   server.maxConnections = MOST_CONNECTIONS;
   return server;
 }
 
-function answer(response: Response, status: number, text: string): void {
+async function serve(options: EndpointOptions, request: IncomingMessage, response: ServerResponse): Promise<void> {
+  const route = request.method === "POST" && ROUTE.exec(request.url ?? "");
+  if (!route) return answer(response, 404, "not found");
+  const body = await readBody(request);
+  if (body === "cut off") return;
+  const result = body === "too large" ? "too_large" : await receive(options, route[1], request.headers, body);
+  options.metrics.webhooks.inc({ result });
+  options.log.debug({ result }, "webhook");
+  answer(response, ...ANSWERS[result]);
+}
+
+function answer(response: ServerResponse, status: number, text: string): void {
   response.writeHead(status, { "content-type": "text/plain; charset=utf-8" }).end(`${text}\n`);
 }
 
@@ -81,12 +89,17 @@ function readBody(request: IncomingMessage): Promise<Buffer | "too large" | "cut
   });
 }
 
-async function receive({ signersOf, clock }: EndpointOptions, request: Request, body: Buffer): Promise<WebhookResult> {
-  const signers = await signersOf(request.path.split("/")[2] || undefined);
+async function receive(
+  { signersOf, clock }: EndpointOptions,
+  namespace: string | undefined,
+  headers: IncomingHttpHeaders,
+  body: Buffer,
+): Promise<WebhookResult> {
+  const signers = await signersOf(namespace);
   const signed = {
     body,
-    timestamp: request.get("x-occson-timestamp"),
-    signature: request.get("x-occson-signature"),
+    timestamp: headers["x-occson-timestamp"]?.toString(),
+    signature: headers["x-occson-signature"]?.toString(),
     nowMs: clock.wall(),
   };
   // An unknown namespace costs the same check as a known one.

@@ -5,9 +5,9 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { decrypt } from "../../src/occson/cipher.ts";
 import cases from "../cases/crypto.json" with { type: "json" };
 import { ENTRY, runCommand, runProgram } from "../support/command.ts";
+import { makeCertificate, serveLoopback, temporaryFolder } from "../support/loopback.ts";
 import { PASSPHRASE, seal } from "../support/occson.ts";
 import { startStore } from "../support/store.ts";
-import { makeCertificate, serveLoopback, temporaryFolder } from "../unit/occson/loopback.ts";
 import { inTerminal } from "./cp-terminal.ts";
 
 let store;

@@ -2,9 +2,9 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { runCommand, startCommand } from "../support/command.ts";
+import { temporaryFolder } from "../support/loopback.ts";
 import { PASSPHRASE, startOccson, TOKEN } from "../support/occson.ts";
 import { eventually } from "../support/wait.ts";
-import { temporaryFolder } from "../unit/occson/loopback.ts";
 import { inTerminal } from "./cp-terminal.ts";
 
 let occson;

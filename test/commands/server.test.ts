@@ -7,9 +7,9 @@ import { text } from "node:stream/consumers";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { OccsonClient, verifyWebhook } from "../../src/occson/index.ts";
 import { CLEAN_ENV, ENTRY, runCommand } from "../support/command.ts";
+import { makeCertificate, serveLoopback, temporaryFolder } from "../support/loopback.ts";
 import { serve, startStore, WORKSPACE } from "../support/store.ts";
 import { eventually } from "../support/wait.ts";
-import { makeCertificate, serveLoopback, temporaryFolder } from "../unit/occson/loopback.ts";
 
 let store;
 beforeAll(async () => {

@@ -1,9 +1,9 @@
 import { text } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
 import { Database } from "../../src/server/database.ts";
+import { serveLoopback } from "../support/loopback.ts";
 import { serve, startStore } from "../support/store.ts";
 import { eventually } from "../support/wait.ts";
-import { serveLoopback } from "../unit/occson/loopback.ts";
 
 const KILLS = Number(process.env.STORE_KILLS ?? 6);
 const WRITERS = 8;

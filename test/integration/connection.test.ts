@@ -1,5 +1,9 @@
+import { once } from "node:events";
 import { chmodSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { connect } from "node:net";
 import { join } from "node:path";
+import { pipeline } from "node:stream";
 import { describe, expect } from "vitest";
 import { stringify } from "yaml";
 import { Client } from "../../src/kube/client.ts";
@@ -50,6 +54,28 @@ echo '{"kind":"ExecCredential","status":{"token":"'$token'"}}'`;
       "client-certificate": `${cwd}/crt`,
       "client-key-data": readFileSync(`${cwd}/key`, "base64"),
     });
+  });
+
+  test("through the kubeconfig's proxy, with its login", async ({ world, onTestFinished }) => {
+    const { cluster, namespace } = world;
+    const tunnels = new Set();
+    const proxy = createServer().on("connect", ({ url, headers }, socket) => {
+      tunnels.add(`https://${url} ${atob(headers["proxy-authorization"].slice(6))}`);
+      socket.write("HTTP/1.1 200 OK\r\n\r\n");
+      pipeline(socket, connect(new URL(cluster.server).port, "127.0.0.1"), socket, () => {});
+    });
+    await once(proxy.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => proxy.close());
+    const kubeconfig = cluster.writeKubeconfig({ namespace });
+    const config = JSON.parse(readFileSync(kubeconfig, "utf8"));
+    config.clusters[0].cluster["proxy-url"] = `http://me:p%40ss@127.0.0.1:${proxy.address().port}`;
+    writeFileSync(kubeconfig, JSON.stringify(config));
+
+    await world.start([], { kubeconfig });
+    await world.synced("shop", { A: "1" });
+    await world.editSecret("shop", { A: "edited" });
+    await world.holds("shop", { A: "1" });
+    expect([...tunnels]).toEqual([`${cluster.server} me:p@ss`]);
   });
 
   test("in a pod, rereading the token each minute and when it is refused", async ({

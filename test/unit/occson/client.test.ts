@@ -4,8 +4,8 @@ import { expect, onTestFinished, test } from "vitest";
 import { DocumentExists, OccsonClient } from "../../../src/occson/index.ts";
 import cases from "../../cases/crypto.json" with { type: "json" };
 import { ROOT } from "../../support/command.ts";
+import { serveLoopback } from "../../support/loopback.ts";
 import { runStore } from "../server/store.ts";
-import { serveLoopback } from "./loopback.ts";
 
 function clientOf({ url, token = "token" }, options = {}) {
   const client = new OccsonClient({ apiUrl: url, accessToken: token, passphrase: "hasło", ...options });

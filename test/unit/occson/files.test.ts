@@ -3,7 +3,7 @@ import { lstatSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileS
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { decryptBytes, decryptFile, encryptBytes, encryptFile } from "../../../src/occson/index.ts";
-import { temporaryFolder } from "./loopback.ts";
+import { temporaryFolder } from "../../support/loopback.ts";
 
 test.each([0, 1, 16, 2 ** 20 - 16, 2 ** 20, 2 ** 21 + 17])("%i bytes go there and back, in place", async (size) => {
   const [file, plaintext] = [join(temporaryFolder(), "data"), randomBytes(size)];

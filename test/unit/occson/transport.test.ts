@@ -5,9 +5,9 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { resolveAddress } from "../../../src/occson/address.ts";
 import { MAX_REPLY_BYTES, parseRetryAfter } from "../../../src/occson/reply.ts";
 import { DocumentApi } from "../../../src/occson/transport.ts";
+import { makeCertificate, serveLoopback } from "../../support/loopback.ts";
 import { freePort } from "../../support/ports.ts";
 import { eventually } from "../../support/wait.ts";
-import { makeCertificate, serveLoopback } from "./loopback.ts";
 
 const TOKEN = "MARKED-token";
 const FOUND = '{"encrypted_content":"content"}';

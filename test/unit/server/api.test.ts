@@ -8,8 +8,8 @@ import { MAX_CONTENT_BYTES } from "../../../src/occson/transport.ts";
 import { removeDocument, setDocumentDisabled } from "../../../src/server/tables/documents.ts";
 import { setTokenDisabled } from "../../../src/server/tables/tokens.ts";
 import { setLapsed } from "../../../src/server/tables/workspaces.ts";
+import { makeCertificate, temporaryFolder } from "../../support/loopback.ts";
 import { eventually } from "../../support/wait.ts";
-import { makeCertificate, temporaryFolder } from "../occson/loopback.ts";
 import { runStore } from "./store.ts";
 
 const UUID = expect.stringMatching(/^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/);

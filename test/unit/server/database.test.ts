@@ -7,7 +7,7 @@ import { MIGRATIONS } from "../../../src/server/migrations.ts";
 import { connect } from "../../../src/server/sqlite.ts";
 import { dueMessages, dueReceivers } from "../../../src/server/tables/outbox.ts";
 import { ROOT } from "../../support/command.ts";
-import { temporaryFolder } from "../occson/loopback.ts";
+import { temporaryFolder } from "../../support/loopback.ts";
 import { openDatabase, runStore } from "./store.ts";
 
 const SCHEMA = "SELECT sql FROM sqlite_schema ORDER BY name";

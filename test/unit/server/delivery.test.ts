@@ -8,8 +8,8 @@ import { Sender } from "../../../src/server/sender.ts";
 import { findDocument, removeDocument, saveDocument } from "../../../src/server/tables/documents.ts";
 import { countMessages } from "../../../src/server/tables/outbox.ts";
 import { addWebhook, listWebhooks, removeWebhook, setWebhookDisabled } from "../../../src/server/tables/webhooks.ts";
+import { serveLoopback } from "../../support/loopback.ts";
 import { eventually } from "../../support/wait.ts";
-import { serveLoopback } from "../occson/loopback.ts";
 import { openDatabase, runStore } from "./store.ts";
 
 async function receive({ db, workspaceId }, answer = (response) => response.end()) {

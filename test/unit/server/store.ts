@@ -6,7 +6,7 @@ import { Database } from "../../../src/server/database.ts";
 import { startStore } from "../../../src/server/start.ts";
 import { createToken } from "../../../src/server/tables/tokens.ts";
 import { ensureWorkspace } from "../../../src/server/tables/workspaces.ts";
-import { temporaryFolder } from "../occson/loopback.ts";
+import { temporaryFolder } from "../../support/loopback.ts";
 
 export function openDatabase(file = join(temporaryFolder(), "store.db")) {
   const db = new Database(file, { create: true });
