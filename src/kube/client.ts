@@ -78,7 +78,8 @@ export class Client {
 
   #write<T>(call: Omit<Call, "signal">): Promise<T> {
     const { fieldManager, veto } = this.#options;
-    return this.#send({ ...call, path: `${call.path}?fieldManager=${fieldManager}`, veto });
+    // We read no warnings, so the server need not look for unknown fields.
+    return this.#send({ ...call, path: `${call.path}?fieldManager=${fieldManager}&fieldValidation=Ignore`, veto });
   }
 
   #send<T>(call: Omit<Call, "signal">): Promise<T> {

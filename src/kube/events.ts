@@ -21,7 +21,9 @@ export interface RecorderOptions {
 }
 
 const MOST_WAITING = 1000;
-const TRICKLE_MS = 100;
+/** Lets the write that an Event tells of reach its watchers first. */
+const FIRST_WAIT_MS = 10;
+const TRICKLE_MS = 500;
 
 /** Sends Events one at a time in the background. They are a courtesy: one that fails or overflows is dropped. */
 export class EventRecorder {
@@ -48,8 +50,7 @@ export class EventRecorder {
 
   async #drain(): Promise<void> {
     const { client, clock, log, component, busy } = this.#options;
-    // The first wait lets the write that the Event tells of reach its watchers first.
-    await pause(clock, TRICKLE_MS / 10, client.signal);
+    await pause(clock, FIRST_WAIT_MS, client.signal);
     for (let note = this.#waiting.shift(); note && !client.signal.aborted; note = this.#waiting.shift()) {
       const { about, type, reason, message } = note;
       const event = {

@@ -29,8 +29,13 @@ export interface ExchangeOptions {
 
 /** The connection was open, but nothing came for too long. */
 export class SilenceError extends ApiError {}
+/** The connection was refused, or broke. */
+export class NoAnswerError extends ApiError {}
 /** A kept-alive socket that the server had already closed. */
-export class StaleSocketError extends ApiError {}
+export class StaleSocketError extends NoAnswerError {}
+
+/** In place of a status code, as client-go has it. */
+export const UNANSWERED = "<error>";
 
 const TIMEOUT_MS = 30_000;
 
@@ -47,7 +52,7 @@ export function exchange<T>(call: Call, session: Session, { userAgent, onAnswer 
 
   const fail = (error: unknown): void => {
     signal.removeEventListener("abort", onAbort);
-    if (!status) onAnswer?.(method, "<error>");
+    if (!status) onAnswer?.(method, UNANSWERED);
     reject(error);
   };
   const onAbort = (): void => {
@@ -114,8 +119,8 @@ function explain(call: Call, error: unknown, answered: boolean): unknown {
   if (error instanceof MalformedResponse) return new ApiError(`${what}: the answer is not valid HTTP`);
   if (!(error instanceof ConnectionError)) return error;
   if (error.code === SILENT) return new SilenceError(`${what}: the API server went silent`);
-  if (answered) return new ApiError(`${what}: the answer was cut off`);
-  return new (error.stale ? StaleSocketError : ApiError)(`${what}: no answer from the API server (${error.code})`);
+  if (answered) return new NoAnswerError(`${what}: the answer was cut off`);
+  return new (error.stale ? StaleSocketError : NoAnswerError)(`${what}: no answer from the API server (${error.code})`);
 }
 
 /** Undefined for bad JSON: the parser's own error would quote it. */

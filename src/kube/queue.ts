@@ -22,6 +22,8 @@ const FIRST_BACKOFF_MS = 750;
 const MOST_BACKOFF_MS = 15 * 60_000;
 /** How many times in a row "again" is taken at its word before it backs off too. */
 const FREE_RETRIES = 3;
+/** Runs that need no I/O would follow each other without a break, and hold up every socket and timer. */
+const RUNS_BETWEEN_BREAKS = 32;
 
 /** Holds each key once. A key is never with two workers, and any number of adds during a run cause one more run. */
 export class WorkQueue {
@@ -33,6 +35,7 @@ export class WorkQueue {
   readonly #failures = new Map<string, number>();
   #state: "new" | "started" | "stopped" = "new";
   #dispatching = false;
+  #runsSinceBreak = 0;
 
   constructor(options: QueueOptions) {
     this.#options = options;
@@ -95,14 +98,22 @@ export class WorkQueue {
   #dispatchSoon(): void {
     if (this.#dispatching) return;
     this.#dispatching = true;
-    queueMicrotask(() => {
-      this.#dispatching = false;
-      while (this.#state === "started" && this.#running.size < this.#options.workers) {
-        const key = this.#lanes.take();
-        if (key === undefined) return;
-        this.#run(key);
-      }
-    });
+    if (this.#runsSinceBreak < RUNS_BETWEEN_BREAKS) {
+      queueMicrotask(() => this.#dispatch());
+    } else {
+      this.#runsSinceBreak = 0;
+      setImmediate(() => this.#dispatch());
+    }
+  }
+
+  #dispatch(): void {
+    this.#dispatching = false;
+    while (this.#state === "started" && this.#running.size < this.#options.workers) {
+      const key = this.#lanes.take();
+      if (key === undefined) return;
+      this.#runsSinceBreak++;
+      this.#run(key);
+    }
   }
 
   #run(key: string): void {

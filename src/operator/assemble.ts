@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import type { Document } from "../api/document.ts";
 import { OPERATOR } from "../api/names.ts";
 import { Client } from "../kube/client.ts";
 import type { Clock } from "../kube/clock.ts";
@@ -119,7 +120,7 @@ export function assemble(
       clusterSecrets: options.webhookSecretFile ? secretFile(options.webhookSecretFile, log) : () => [],
       resync(document) {
         if (!document.ours || !leads()) return notifier.notify(document);
-        leader?.syncer.onWebhook(keyOf(document));
+        leader?.syncer.onWebhook(document);
         return true;
       },
     }),
@@ -139,8 +140,10 @@ export function assemble(
       });
       leader = { syncer, reconciler: new Reconciler({ ...common, events, documents, notifier, syncer, rollouts }) };
       // Each is fetched once, even with polling off: the last leader may have taken a webhook and died.
-      for (const document of documents.ours())
-        queue.add(keyOf(document), document.status.observedGeneration !== document.generation);
+      // None is urgent, so that writes begin with the first answers. Edited ones go first.
+      const untouched = ({ status, generation }: Document): number => Number(status.observedGeneration === generation);
+      for (const document of documents.ours().sort((a, b) => untouched(a) - untouched(b)))
+        queue.add(keyOf(document), false);
       queue.start();
     },
     async finishWork() {

@@ -40,6 +40,7 @@ export class Supply {
   #asked: (Requests & { tick: number }) | undefined;
   #notifiedAt: string | undefined;
   #webhook: Webhook | undefined;
+  #announced = false;
 
   constructor(context: FeedContext, wake: (urgent: boolean) => void) {
     this.#context = context;
@@ -54,9 +55,14 @@ export class Supply {
     return this.#webhook !== undefined;
   }
 
-  /** Without a feed there is nothing to do: the next one starts with a fetch. */
   onWebhook(wallMs: number): void {
-    if (this.#feed) this.#webhook = { at: this.#webhook?.at ?? wallMs, tick: this.#feed.ask(true) };
+    if (this.#feed) {
+      this.#webhook = { at: this.#webhook?.at ?? wallMs, tick: this.#feed.ask(true) };
+    } else {
+      // The next feed starts with a fetch. It need only overtake the others that a new leader has queued.
+      this.#announced = true;
+      this.#wake(true);
+    }
   }
 
   /** The offer that carried this webhook has been applied. */
@@ -107,6 +113,7 @@ export class Supply {
     // After a start, resources that nobody has touched are only polled.
     const untouched =
       !this.#asked &&
+      !this.#announced &&
       status.observedGeneration === generation &&
       (!requestedAt || status.lastHandledRequest === requestedAt);
     this.#asked = { requestedAt, retryAt, tick: feed.ask(!untouched) };

@@ -85,8 +85,10 @@ export class Syncer {
     };
   }
 
-  onWebhook(key: string): void {
-    this.#states.get(key)?.supply.onWebhook(this.#context.clock.wall());
+  onWebhook(document: Document): void {
+    // Only a run may replace a state, since one may be using it now.
+    const state = this.#states.get(keyOf(document)) ?? this.#stateOf(document);
+    state.supply.onWebhook(this.#context.clock.wall());
   }
 
   /** When all of a resource's sources were last fetched, in ms since 1970. */

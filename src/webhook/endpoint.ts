@@ -5,6 +5,7 @@ import {
   type Server,
   type ServerResponse,
 } from "node:http";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Clock } from "../kube/clock.ts";
 import { verifyWebhook } from "../occson/signature.ts";
 import { describeError, type Logger } from "../telemetry/logger.ts";
@@ -66,6 +67,8 @@ async function serve(options: EndpointOptions, request: IncomingMessage, respons
   const result = body === "too large" ? "too_large" : await receive(options, route[1], request.headers, body);
   options.metrics.webhooks.inc({ result });
   options.log.debug({ result }, "webhook");
+  // The fetch leaves first.
+  await nextTurn();
   answer(response, ...ANSWERS[result]);
 }
 

@@ -84,6 +84,20 @@ describe.concurrent("calls to the API server", () => {
     expect(arrivals[10] - arrivals[5]).toBeGreaterThanOrEqual(2000);
   });
 
+  test("that get 403 just after an outage are reported only if that lasts", async ({ world }) => {
+    await world.start();
+    const faults = ["cut", "cut", { status: 403 }];
+    const isCreate = ({ method, path }) => method === "POST" && path.endsWith("/secrets");
+    world.proxy.intercept = (call) => (isCreate(call) ? faults.shift() : undefined);
+    await world.synced("shop", { A: "1" });
+    expect([faults, world.proxy.calls.filter(({ body }) => body.includes("InvalidSecret"))]).toEqual([[], []]);
+
+    world.proxy.intercept = (call) => (isCreate(call) ? { status: 403 } : undefined);
+    world.save("refused", { A: "1" });
+    await world.apply("refused");
+    await world.reason("refused", "InvalidSecret", { timeout: 60_000 });
+  });
+
   test("whose answers are lost still give one revision for one change", async ({ world }) => {
     await world.start();
     const lost = new Set();

@@ -29,6 +29,26 @@ describe.concurrent("a webhook", () => {
     expect((await world.get("r0")).metadata.annotations).toBeUndefined();
   });
 
+  test("overtakes the resources that a new leader has yet to look at", async ({ world }) => {
+    const names = Array.from({ length: 20 }, (_, index) => `r${10 + index}`);
+    await world.start();
+    await Promise.all(names.map((name) => world.synced(name, { A: "1" }, NO_POLLS)));
+    await world.stop();
+    const gate = Promise.withResolvers();
+    const reads = [];
+    world.proxy.intercept = ({ method, path }) => {
+      const name = path.split("/").at(-1);
+      return method === "GET" && names.includes(name) && reads.push(name) ? gate.promise : undefined;
+    };
+    await world.start(["--concurrency", "1"]);
+    await eventually(() => reads.length === 1);
+    world.save("r29", { A: "2" });
+    expect(await world.hook("/r29.env")).toBe(200);
+    gate.resolve();
+    await world.holds("r29", { A: "2" });
+    expect(reads.slice(0, 2)).toEqual(["r10", "r29"]);
+  });
+
   test("is answered 413, 401, 400 or 200, in that order", async ({ world }) => {
     const { webhookUrl: url } = await world.start();
     const send = (secret, options, route = url) => sendWebhook(route, secret, "/nobody.env", options);

@@ -40,10 +40,7 @@ export async function allCurrent(api, namespace, estate) {
   });
 }
 
-/**
- * The faults and changes can explain only these. A pin may name a revision that was pruned a moment before,
- * and an API server that has just started answers 403 until it has read its roles.
- */
+/** The faults and changes can explain only these. A pin may name a revision that was pruned a moment before. */
 const EXPECTED_REASONS = [
   "Synced",
   "Pinned",
@@ -53,7 +50,6 @@ const EXPECTED_REASONS = [
   "Forbidden",
   "DecryptionFailed",
   "RevisionNotFound",
-  "InvalidSecret",
 ];
 
 export function falseAlarms(resource) {

@@ -1,8 +1,10 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { systemClock } from "../../../src/kube/clock.ts";
 import { WorkQueue } from "../../../src/kube/queue.ts";
 import { liveness } from "../../../src/operator/liveness.ts";
 import { manualClock } from "../../support/clock.ts";
+import { eventually } from "../../support/wait.ts";
 
 function queueOf(handle = async (_key) => ({ next: "done" }), workers = 1) {
   const [clock, runs] = [manualClock(), []];
@@ -23,6 +25,14 @@ test("a key is held once, is never with two workers, and adds during a run cause
   gate.resolve({ next: "done" });
   await clock.advance();
   expect(keys()).toEqual(["a", "b", "a"]);
+});
+
+test("runs that need no I/O leave the event loop its turns", async () => {
+  const { queue, keys } = queueOf(undefined, 4);
+  for (let key = 0; key < 1000; key++) queue.add(String(key));
+  await nextTurn();
+  expect(keys().length).toBeLessThan(100);
+  await eventually(() => keys().length === 1000);
 });
 
 test("urgent keys go first, but do not starve the rest", async () => {
