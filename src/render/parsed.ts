@@ -21,6 +21,9 @@ export interface Parsed<Value = string> {
   warnings: LineWarning[];
 }
 
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
 export class LineFailure extends Failure {
   readonly line: number;
   readonly problem: string;

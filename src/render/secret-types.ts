@@ -4,6 +4,7 @@ import { REFUSED_SECRET_TYPES } from "../api/names.ts";
 import { Failure } from "../api/reasons.ts";
 import type { SecretData, Target } from "../api/types.ts";
 import { markedEncoding } from "../text/mark.ts";
+import { isObject } from "./parsed.ts";
 
 const NEEDED_KEYS: ReadonlyMap<string, readonly string[]> = new Map([
   ["kubernetes.io/tls", ["tls.crt", "tls.key"]],
@@ -67,9 +68,6 @@ function readKey(pem: Buffer): KeyObject {
   }
   throw invalid("tls.key is not a PEM private key. Upload it whole, with no passphrase and no byte-order mark.");
 }
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 function checkLogins(data: SecretData, key: string, under?: string): void {
   const bytes = data.get(key);

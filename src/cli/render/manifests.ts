@@ -7,6 +7,7 @@ import { objectName } from "../../api/schema/parts.ts";
 import { specSchema } from "../../api/schema/spec.ts";
 import type { Spec } from "../../api/types.ts";
 import { MIB } from "../../render/limits.ts";
+import { isObject } from "../../render/parsed.ts";
 import { decodeText } from "../../render/text.ts";
 import { readInput } from "../input.ts";
 import { parseManifest } from "./kubectl-yaml.ts";
@@ -68,9 +69,6 @@ async function readText(file: string, label: string): Promise<string> {
     throw new Error(`${label} is not text. Save it as UTF-8.`);
   }
 }
-
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 function objectsOf(value: unknown): Record<string, unknown>[] {
   if (!isObject(value)) return [];
