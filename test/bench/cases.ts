@@ -11,9 +11,12 @@ export const CONTENDERS = ["ours", "limit", "tuned", "stock"];
 export function sizesAt(scale) {
   const scaled = (size, least = 1) => Math.max(least, Math.round(size * scale));
   const small = scaled(1000, 4);
-  const samples = Math.min(25, Math.floor(small / 4));
+  const samples = Math.min(100, Math.floor(small / 4));
   return { small, large: 10 * small, samples, namespaces: scaled(100), deployments: 5 * small, hung: scaled(200) };
 }
+
+/** Few enough resources refresh that every contender keeps up. */
+const MOST_IDLE = 25;
 
 /** These follow the start of 1,000 in the same run. Each has its own resources, and `busy` leaves no calm behind. */
 const FOLLOWERS = {
@@ -23,7 +26,7 @@ const FOLLOWERS = {
     return { push, pushWithoutHistory: await measurePushWithoutHistory(rig, share(1)) };
   },
   deletion: async (rig, share) => ({ deletion: await measureDeletion(rig, share(2)) }),
-  idle: async (rig, share) => ({ idle: await measureIdleRefresh(rig, share(3)) }),
+  idle: async (rig, share) => ({ idle: await measureIdleRefresh(rig, share(3).slice(0, MOST_IDLE)) }),
   busy: async (rig) => (rig.contender.name === "limit" ? {} : { busy: await measureBusy(rig) }),
 };
 

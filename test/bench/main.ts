@@ -4,6 +4,7 @@ import { availableParallelism, constants, cpus, totalmem, type } from "node:os";
 import { join } from "node:path";
 import { ensurePrograms } from "../cluster/programs.ts";
 import { ROOT } from "../support/command.ts";
+import { keepCoresAwake } from "./awake.ts";
 import { plan, sizesAt } from "./cases.ts";
 import { limit } from "./contenders/limit.ts";
 import { ours } from "./contenders/ours.ts";
@@ -19,9 +20,9 @@ import { withRig } from "./rig.ts";
 
 const DOCS = join(ROOT, "docs");
 
-const hardware = () =>
-  `${availableParallelism()} cores of ${cpus()[0]?.model.trim()}, ${Math.round(totalmem() / 2 ** 30)} GiB, ` +
-  `${type()} ${process.arch}, Node ${process.versions.node}`;
+const hardware = ({ keepAwake }) =>
+  `${availableParallelism()} cores of ${cpus()[0]?.model.trim()}${keepAwake ? ", kept awake" : ""}, ` +
+  `${Math.round(totalmem() / 2 ** 30)} GiB, ${type()} ${process.arch}, Node ${process.versions.node}`;
 
 function outline(figures) {
   const pairs = (group) => Object.entries(group).filter(([, figure]) => figure !== undefined);
@@ -31,7 +32,7 @@ function outline(figures) {
 
 async function takeTurn(turn, title, contender, options) {
   const { scale, entry, nodeArgs } = options;
-  const run = { case: turn.name, contender: contender.name, scale, time: new Date(), hardware: hardware() };
+  const run = { case: turn.name, contender: contender.name, scale, time: new Date(), hardware: hardware(options) };
   if (contender.name === "ours") Object.assign(run, { entry, nodeArgs });
   const progress = startProgress(title);
   try {
@@ -56,12 +57,14 @@ async function measure(options) {
   // A file that cannot be used should fail now, and not after the first run.
   appendRuns(options.out, []);
   await ensurePrograms();
+  const letSleep = options.keepAwake ? await keepCoresAwake() : undefined;
   console.error(`Adding the raw figures to ${options.out}`);
   for (const [i, turn] of turns.entries()) {
     const contender = contenders.find(({ name }) => name === turn.contender);
     const title = `[${i + 1}/${turns.length}] ${turn.name}, ${turn.contender}`;
     appendRuns(options.out, [await takeTurn(turn, title, contender, options)]);
   }
+  await letSleep?.();
 }
 
 // Exiting kills every program that was started, and removes the control plane's folder.

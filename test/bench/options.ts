@@ -42,6 +42,7 @@ export function parseOptions(argv) {
       1,
     )
     .option("--scale <factor>", "multiplies every size: 0.05 for a quick try", positive, 1)
+    .option("--keep-awake", "spin on each core at idle priority, which steadies the times on a Linux virtual machine")
     .option("--out <file>", "the JSON file that each run is added to (default: a new temporary one)", path)
     .option("--report <file>", "print the tables from such a file, and measure nothing", path)
     .option("--write-docs", "draw docs/benchmark.svg, and put the tables into docs/benchmark.md")

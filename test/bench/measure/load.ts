@@ -8,7 +8,6 @@ import { resourceNamed } from "./seed.ts";
 export const BUSY_INTERVAL = 10;
 const NEWCOMERS = 20;
 
-/** Few enough resources refresh that every contender keeps up. */
 export async function measureIdleRefresh(rig, resources) {
   rig.say("idle refreshes");
   const fetches = ({ document }) => rig.store.delays(document).length;
