@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { constants } from "node:os";
 import { isatty } from "node:tty";
-import { errorCode } from "../occson/connections.ts";
+import { errorCode } from "../occson/error-code.ts";
 
 const PASSED_ON = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM", "SIGUSR1", "SIGUSR2", "SIGALRM", "SIGWINCH"] as const;
 /** A terminal sends these to the child itself, and many programs take a second one as "stop at once". */

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { Command, Option } from "commander";
 import { DOTENV_NAME } from "../api/defaults.ts";
 import { documentPath } from "../occson/address.ts";
-import { errorCode } from "../occson/connections.ts";
+import { errorCode } from "../occson/error-code.ts";
 import { replaceFile } from "../occson/replace-file.ts";
 import { DocumentExists, MAX_REPLY_BYTES } from "../occson/reply.ts";
 import { addClientOptions, type ClientFlags, download, openClient } from "./client.ts";

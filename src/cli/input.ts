@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { errorCode } from "../occson/connections.ts";
+import { errorCode } from "../occson/error-code.ts";
 
 /** A file, or standard input for `-`. It stops soon after `limit` bytes, so a longer result means a longer input. */
 export async function readInput(file: string, limit: number): Promise<Buffer> {

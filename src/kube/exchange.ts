@@ -1,8 +1,8 @@
 /** One try of a call to the API server: from a call to its request, and from the response to a result or an ApiError. */
 import { StringDecoder } from "node:string_decoder";
+import { ConnectionError, type Sent, SILENT } from "../http/pool.ts";
+import { MalformedResponse } from "../http/response.ts";
 import { ApiError } from "./errors.ts";
-import { ConnectionError, SILENT } from "./http/pool.ts";
-import { MalformedResponse } from "./http/response.ts";
 import type { Session } from "./session.ts";
 
 export interface Call {
@@ -48,7 +48,7 @@ export function exchange<T>(call: Call, session: Session, { userAgent, onAnswer 
   let [status, text] = [0, ""];
   let retryAfter: string | undefined;
   let onLine: Call["onLine"];
-  let cancel: (() => void) | undefined;
+  let sent: Sent | undefined;
 
   const fail = (error: unknown): void => {
     signal.removeEventListener("abort", onAbort);
@@ -56,12 +56,12 @@ export function exchange<T>(call: Call, session: Session, { userAgent, onAnswer 
     reject(error);
   };
   const onAbort = (): void => {
-    cancel?.();
+    sent?.cancel();
     fail(signal.reason);
   };
   signal.addEventListener("abort", onAbort);
 
-  cancel = session.pool.send({
+  sent = session.pool.send({
     timeoutMs: call.timeoutMs ?? TIMEOUT_MS,
     request() {
       const veto = call.veto?.();
@@ -99,8 +99,7 @@ export function exchange<T>(call: Call, session: Session, { userAgent, onAnswer 
 function requestOf(call: Call, { pool: { route }, headers }: Session, userAgent: string): string {
   const { method, path, body, accept = "application/json", contentType = "application/json" } = call;
   if (/[^!-~]/.test(path)) throw new ApiError(`${method}: the path is not escaped`);
-  const start = `${method} ${route.targetPrefix}${path} HTTP/1.1\r\n${route.headers}${headers}`;
-  const head = `${start}accept: ${accept}\r\nuser-agent: ${userAgent}\r\n`;
+  const head = `${route.head(method, path)}${headers}accept: ${accept}\r\nuser-agent: ${userAgent}\r\n`;
   if (body === undefined) return `${head}\r\n`;
   const json = JSON.stringify(body);
   return `${head}content-type: ${contentType}\r\ncontent-length: ${Buffer.byteLength(json)}\r\n\r\n${json}`;

@@ -1,8 +1,8 @@
+import { Pool } from "../http/pool.ts";
+import { Route } from "../http/route.ts";
 import type { Clock } from "./clock.ts";
 import type { Connection, Credentials } from "./connection.ts";
 import { ApiError } from "./errors.ts";
-import { Pool } from "./http/pool.ts";
-import { Route } from "./http/route.ts";
 
 /** Credentials, and the keep-alive sockets that were opened with them. */
 export interface Session {
@@ -57,12 +57,16 @@ export class Sessions {
     const old = this.#current;
     const sameTls =
       old && (["ca", "cert", "key"] as const).every((part) => old.credentials[part] === credentials[part]);
-    const pool = sameTls ? old.pool : new Pool(new Route(this.#connection, credentials));
+    const pool = sameTls ? old.pool : new Pool(routeTo(this.#connection, credentials));
     this.#current = { credentials, headers: headerLines(credentials.headers), pool };
     this.#freshUntil = this.#clock.now() + REREAD_MS;
     this.#refused = false;
     return this.#current;
   }
+}
+
+function routeTo({ server, proxyUrl, servername, insecure }: Connection, credentials: Credentials): Route {
+  return new Route({ server, proxyUrl, servername, verify: !insecure }, credentials);
 }
 
 function headerLines(headers: Credentials["headers"]): string {

@@ -1,5 +1,12 @@
 /** Every scheme is a header of 16 bytes, then AES-256-CBC. The header is `Salted__` and a salt, or IvPrefixed's IV. */
-import { type Cipheriv, createCipheriv, createDecipheriv, type Decipheriv, randomBytes } from "node:crypto";
+import {
+  type Cipheriv,
+  createCipheriv,
+  createDecipheriv,
+  createSecretKey,
+  type Decipheriv,
+  randomBytes,
+} from "node:crypto";
 import { Failure } from "../api/reasons.ts";
 import { BLOCK_BYTES, type Bytes, deriveKeyAndIv, type Encryption, encryptionProblem, requireBytes } from "./keys.ts";
 
@@ -45,7 +52,8 @@ export function checkLength(length: number): void {
 export async function startDecrypting(header: Buffer, passphrase: Bytes, encryption: Encryption): Promise<Decipheriv> {
   const separateSalt = encryption.scheme === "IvPrefixed" ? encryption.salt : undefined;
   const { key, iv } = await deriveKeyAndIv(passphrase, separateSalt ?? header.subarray(MAGIC.length), encryption);
-  return createDecipheriv(ALGORITHM, key, separateSalt === undefined ? iv : header);
+  // Given bare bytes, Node throws and catches two errors to learn that they are no key object.
+  return createDecipheriv(ALGORITHM, createSecretKey(key), separateSalt === undefined ? iv : header);
 }
 
 export function finishDecrypting(decipher: Decipheriv): Buffer {

@@ -1,4 +1,6 @@
-import type { Readable } from "node:stream";
+import type { Sent } from "../http/pool.ts";
+
+type Flow = Pick<Sent, "pause" | "resume">;
 
 /** Replies up to this size are never held back. */
 const SMALL_BYTES = 64 * 1024;
@@ -10,22 +12,21 @@ const BUDGET_BYTES = 8 * 1024 * 1024;
  */
 export class ReplyBudget {
   /** In the order that they became large. */
-  readonly #sizes = new Map<Readable, number>();
+  readonly #sizes = new Map<Flow, number>();
   #total = 0;
 
   /** Call it after each chunk, with the reply's size so far. */
-  charge(reply: Readable, size: number): void {
-    if (size <= SMALL_BYTES || reply.destroyed) return;
-    const before = this.#sizes.get(reply);
-    if (before === undefined) reply.once("close", () => this.#release(reply));
+  charge(reply: Flow, size: number): void {
+    if (size <= SMALL_BYTES) return;
+    this.#total += size - (this.#sizes.get(reply) ?? 0);
     this.#sizes.set(reply, size);
-    this.#total += size - (before ?? 0);
     if (this.#total > BUDGET_BYTES && reply !== this.#sizes.keys().next().value) reply.pause();
   }
 
-  #release(reply: Readable): void {
+  /** Call it once a reply has ended, in whatever way. */
+  release(reply: Flow): void {
     this.#total -= this.#sizes.get(reply) ?? 0;
-    this.#sizes.delete(reply);
+    if (!this.#sizes.delete(reply)) return;
     for (const waiting of this.#sizes.keys()) {
       waiting.resume();
       if (this.#total > BUDGET_BYTES) return;

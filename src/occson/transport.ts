@@ -1,7 +1,10 @@
-import type { ClientRequest, IncomingMessage, OutgoingHttpHeaders } from "node:http";
 import { Failure } from "../api/reasons.ts";
+import { type ConnectionOptions, Origins } from "../http/origins.ts";
+import { ConnectionError, SILENT } from "../http/pool.ts";
+import { MalformedResponse } from "../http/response.ts";
 import type { Address } from "./address.ts";
-import { type ConnectionOptions, Connections, errorCode } from "./connections.ts";
+import { errorCode } from "./error-code.ts";
+import { exchange } from "./exchange.ts";
 import { MAX_REPLY_BYTES, type Reply, readDownload, readUpload } from "./reply.ts";
 import { ReplyBudget } from "./reply-budget.ts";
 
@@ -13,23 +16,25 @@ export interface DocumentApiOptions extends ConnectionOptions {
 /** Leaves room for the other fields, so that whatever is uploaded can be downloaded again. */
 export const MAX_CONTENT_BYTES = MAX_REPLY_BYTES - 8 * 1024;
 
+const FIXED_HEADERS = "accept: application/json\r\ncontent-type: application/json\r\nuser-agent: occson-operator\r\n";
+
 /**
  * Occson's REST API. It follows no redirect. A call rejects with the signal's reason once that aborts, and
  * otherwise with a `Failure` whose message stays the same for as long as the cause does.
  */
 export class DocumentApi {
-  readonly #connections: Connections;
+  readonly #origins: Origins;
   readonly #timeoutMs: number;
   readonly #budget = new ReplyBudget();
 
   constructor(options: DocumentApiOptions = {}) {
     this.#timeoutMs = options.timeoutMs ?? 30_000;
-    this.#connections = new Connections(options, this.#timeoutMs);
+    this.#origins = new Origins(options);
   }
 
   /** The document's `encrypted_content`. */
   async get(address: Address, token: string, signal?: AbortSignal): Promise<string> {
-    return readDownload(await this.#call(address, headersFor(token), undefined, signal), address);
+    return readDownload(await this.#call(address, "GET", `${headersFor(token)}\r\n`, signal), address);
   }
 
   /** Also rejects with `DocumentExists`. */
@@ -42,60 +47,47 @@ export class DocumentApi {
     if (content.length > MAX_CONTENT_BYTES)
       throw new Failure("TooLarge", `${address.path} is too large: encrypted, it must fit in 4 MiB. Split it.`);
     const body = JSON.stringify({ encrypted_content: content, force: String(force) });
-    // A write cannot be sent twice, so it takes no connection that may have gone stale.
-    this.#connections.dropIdle();
-    return readUpload(await this.#call(address, headersFor(token), body, signal), address);
+    const rest = `${headersFor(token)}content-length: ${Buffer.byteLength(body)}\r\n\r\n${body}`;
+    return readUpload(await this.#call(address, "POST", rest, signal), address);
   }
 
   close(): void {
-    this.#connections.close();
+    this.#origins.close();
   }
 
-  async #call(
-    { origin, url }: Address,
-    headers: OutgoingHttpHeaders,
-    body: string | undefined,
-    signal: AbortSignal | undefined,
-  ): Promise<Reply> {
+  async #call(address: Address, method: "GET" | "POST", rest: string, signal: AbortSignal | undefined): Promise<Reply> {
     signal?.throwIfAborted();
     const { promise, resolve, reject } = Promise.withResolvers<Reply>();
-    let request: ClientRequest | undefined;
-    let mayRetry = body === undefined;
+    const { origin } = address;
+    const timeoutMs = this.#timeoutMs;
+    let cancel: (() => void) | undefined;
 
     const stop = (error: unknown): void => {
-      mayRetry = false;
+      cancel?.();
       reject(error);
-      request?.destroy();
     };
-    const onError = (error: unknown): void => {
-      const code = errorCode(error);
-      if (mayRetry && request?.reusedSocket && (code === "ECONNRESET" || code === "EPIPE")) {
-        mayRetry = false;
-        // Whatever closed this connection has probably closed its neighbours.
-        this.#connections.dropIdle();
-        send();
-      } else {
-        stop(unreachable(origin, code));
-      }
-    };
-    const send = (): void => {
+    const send = (fresh: boolean): void => {
+      const onError = (error: unknown): void => {
+        if (!fresh && error instanceof ConnectionError && error.stale) send(true);
+        else reject(explain(error, origin, timeoutMs));
+      };
       try {
-        request = this.#connections.request(url, body === undefined ? "GET" : "POST", headers);
-        request.on("error", onError).on("response", (response) => {
-          mayRetry = false;
-          collect(response.on("error", onError), this.#budget, resolve);
-        });
-        request.end(body);
+        const url = new URL(address.url);
+        const pool = this.#origins.poolFor(url);
+        // Whatever closed one idle connection has probably closed its neighbours.
+        if (fresh) pool.dropIdle();
+        cancel = exchange(pool, { method, url, rest, timeoutMs, budget: this.#budget, onReply: resolve, onError });
       } catch (error) {
-        stop(unreachable(origin, errorCode(error)));
+        onError(error);
       }
     };
 
     const onAbort = (): void => stop(signal?.reason);
-    const timer = setTimeout(() => stop(timedOut(origin, this.#timeoutMs)), this.#timeoutMs);
+    const timer = setTimeout(() => stop(timedOut(origin, timeoutMs)), timeoutMs);
     signal?.addEventListener("abort", onAbort);
     try {
-      send();
+      // A write cannot be sent twice, so it takes no connection that may have gone stale.
+      send(method === "POST");
       return await promise;
     } finally {
       clearTimeout(timer);
@@ -104,39 +96,20 @@ export class DocumentApi {
   }
 }
 
-function headersFor(token: string): OutgoingHttpHeaders {
+function headersFor(token: string): string {
   if (!/^[ -~]+$/.test(token))
     throw new Failure(
       "CredentialsNotFound",
       "The access token is empty, or has a line break or another character that no HTTP header can carry. Copy it again.",
     );
-  return {
-    authorization: `Token token=${token}`,
-    accept: "application/json",
-    "content-type": "application/json",
-    "user-agent": "occson-operator",
-  };
+  return `authorization: Token token=${token}\r\n${FIXED_HEADERS}`;
 }
 
-/** Gives up on the body, and its connection, as soon as it is known to be too large. */
-function collect(response: IncomingMessage, budget: ReplyBudget, done: (reply: Reply) => void): void {
-  const finish = (body: Buffer | undefined): void => {
-    done({ status: response.statusCode ?? 0, retryAfter: response.headers["retry-after"], body });
-    if (!body) response.destroy();
-  };
-  if (Number(response.headers["content-length"]) > MAX_REPLY_BYTES) {
-    finish(undefined);
-    return;
-  }
-  const chunks: Buffer[] = [];
-  let size = 0;
-  response.on("data", (chunk: Buffer) => {
-    size += chunk.length;
-    if (size > MAX_REPLY_BYTES) finish(undefined);
-    else chunks.push(chunk);
-    budget.charge(response, size);
-  });
-  response.on("end", () => finish(Buffer.concat(chunks)));
+function explain(error: unknown, origin: string, timeoutMs: number): Failure {
+  if (error instanceof MalformedResponse)
+    return new Failure("SourceUnavailable", `${origin} did not answer in valid HTTP. Check the URL and any proxy.`);
+  const code = errorCode(error);
+  return code === SILENT ? timedOut(origin, timeoutMs) : unreachable(origin, code);
 }
 
 function unreachable(origin: string, code: string): Failure {

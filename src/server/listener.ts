@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import http from "node:http";
 import https from "node:https";
 import { createSecureContext } from "node:tls";
-import { errorCode } from "../occson/connections.ts";
+import { errorCode } from "../occson/error-code.ts";
 import type { Logger } from "../telemetry/logger.ts";
 
 export interface TlsFiles {

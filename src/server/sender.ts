@@ -1,5 +1,7 @@
-import { type ConnectionOptions, Connections, errorCode } from "../occson/connections.ts";
+import type { ConnectionOptions } from "../http/origins.ts";
+import { errorCode } from "../occson/error-code.ts";
 import { signWebhook } from "../occson/signature.ts";
+import { Connections } from "./connections.ts";
 import type { Receiver } from "./tables/outbox.ts";
 
 /** Posts signed webhooks. It follows no redirect. */

@@ -45,7 +45,7 @@ test.each(cases.refusals)("downloadText refuses $name", async ({ encrypted_conte
 test("the library loads only Node's own modules", async () => {
   const options = { bundle: true, platform: "node", write: false, metafile: true, absWorkingDir: ROOT };
   const { metafile } = await build({ ...options, entryPoints: ["src/occson/index.ts"] });
-  expect(Object.keys(metafile.inputs).filter((file) => !file.startsWith("src/occson/"))).toEqual([
+  expect(Object.keys(metafile.inputs).filter((file) => !/^src\/(occson|http)\//.test(file))).toEqual([
     "src/api/reasons.ts",
   ]);
 });

@@ -1,6 +1,8 @@
+import { execFile } from "node:child_process";
 import { getEventListeners, once } from "node:events";
 import { connect } from "node:net";
 import { pipeline } from "node:stream";
+import { promisify } from "node:util";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { resolveAddress } from "../../../src/occson/address.ts";
 import { MAX_REPLY_BYTES, parseRetryAfter } from "../../../src/occson/reply.ts";
@@ -102,6 +104,47 @@ test("a reply that breaks off is a failure", async () => {
   const server = await serveLoopback((_, response) => response.write(FOUND, () => response.destroy()));
   expect(await getter(server.url)()).toMatchObject({ reason: "SourceUnavailable" });
 });
+
+test("a reply that is not HTTP is a failure, and is not quoted", async () => {
+  const server = await serveLoopback(({ socket }) => socket.end("MARKED\r\n\r\n"));
+  expect(await getter(server.url)()).toMatchObject({
+    reason: "SourceUnavailable",
+    message: expect.stringContaining("valid HTTP"),
+  });
+});
+
+test("an upload takes a new connection, and is never sent twice", async () => {
+  const seen = [];
+  const server = await serveLoopback(({ method, socket }, response) => {
+    seen.push({ method, socket });
+    if (method === "GET") response.end(FOUND);
+    else socket.destroy();
+  });
+  const [api, address] = [new DocumentApi(), resolveAddress("a", server.url)];
+  onTestFinished(() => api.close());
+  await api.get(address, TOKEN);
+  await expect(api.post(address, TOKEN, { content: "a", force: false })).rejects.toThrow("ECONNRESET");
+  expect(seen.map(({ method }) => method)).toEqual(["GET", "POST"]);
+  expect(seen[1].socket).not.toBe(seen[0].socket);
+});
+
+test.for(["NODE_EXTRA_CA_CERTS", "NODE_TLS_REJECT_UNAUTHORIZED"])(
+  "a program heeds %s, and ends though its connection is open",
+  async (name) => {
+    const { cert, key, certFile } = makeCertificate();
+    const server = Object.assign(await serveLoopback(found, { cert, key }), { keepAliveTimeout: 0 });
+    const script = `
+      import { DocumentApi, resolveAddress } from ${JSON.stringify(new URL("../../../src/occson/index.ts", import.meta.url))};
+      const api = new DocumentApi();
+      for (const path of ["a", "b"]) console.log(await api.get(resolveAddress(path, process.argv[1]), "token"));
+      console.log(process.getActiveResourcesInfo().filter((kind) => /TCP|Timeout/.test(kind)));`;
+    const env = { [name]: name === "NODE_EXTRA_CA_CERTS" ? certFile : "0" };
+    const { stdout } = await promisify(execFile)(process.execPath, ["--input-type=module", "-e", script, server.url], {
+      env,
+    });
+    expect(stdout).toBe("content\ncontent\n[]\n");
+  },
+);
 
 test("slow fetches hold up no others", async () => {
   const waiting = [];

@@ -190,7 +190,8 @@ test("a slow sender is cut off", async () => {
   const head = `POST /a HTTP/1.1\r\nhost: x\r\nauthorization: Bearer ${store.token}\r\n`;
   const slow = [head, `${head}content-length: 99\r\n\r\n{`].map((text) => rawRequest(store, text).answer);
   expect(await Promise.all(slow)).toEqual([expect.stringMatching(/^$|408/), expect.stringMatching(/^$|408/)]);
-  expect((await store.get("/a")).status).toBe(404);
+  // On a busy machine so short a limit can cut this call off too.
+  await eventually(async () => expect((await store.get("/a")).status).toBe(404));
 });
 
 test("no file or log holds a token, and only the owner can read the files", async () => {

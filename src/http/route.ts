@@ -1,37 +1,51 @@
 import { once } from "node:events";
 import { connect as connectTcp, isIP, type OnReadOpts, type Socket } from "node:net";
-import { connect as connectTls, createSecureContext, type SecureContext } from "node:tls";
-import type { Connection, Credentials } from "../connection.ts";
+import { connect as connectTls, createSecureContext, type SecureContext, type SecureContextOptions } from "node:tls";
 
 /** Every socket reads into this, and its listener is done with the bytes before the next read. */
 const INBOX = Buffer.allocUnsafeSlow(64 * 1024);
 
 type OnBytes = (bytes: Buffer) => void;
 
-/** The way to the API server: straight or through a proxy, with or without TLS. */
+export interface Destination {
+  /** A URL, whose path goes before that of every request. */
+  server: string;
+  proxyUrl?: string;
+  /** The name that its certificate must have, in place of its host's. */
+  servername?: string;
+  /** Whether to check that certificate. By default Node decides. */
+  verify?: boolean;
+}
+
+/** The way to one server: straight or through a proxy, with or without TLS. */
 export class Route {
   /** What comes before the path in a request's first line. */
-  readonly targetPrefix: string;
+  readonly #targetPrefix: string;
   /** The lines that every request's head needs on this route. */
-  readonly headers: string;
-  readonly #connection: Connection;
+  readonly #headers: string;
+  readonly #destination: Destination;
   readonly #server: URL;
   readonly #proxy: URL | undefined;
   readonly #secureContext: SecureContext | undefined;
   /** Spares later connections the costly part of a handshake. */
   #session: Buffer | undefined;
 
-  constructor(connection: Connection, { ca, cert, key }: Credentials) {
-    const server = new URL(connection.server);
-    const proxy = connection.proxyUrl ? new URL(connection.proxyUrl) : undefined;
+  constructor(destination: Destination, { ca, cert, key }: Pick<SecureContextOptions, "ca" | "cert" | "key">) {
+    const server = new URL(destination.server);
+    const proxy = destination.proxyUrl ? new URL(destination.proxyUrl) : undefined;
     const secure = server.protocol === "https:";
     const relay = secure ? undefined : proxy;
-    this.targetPrefix = (relay ? server.origin : "") + server.pathname.replace(/\/$/, "");
-    this.headers = `host: ${server.host}\r\n${relay ? proxyLogin(relay) : ""}`;
-    this.#connection = connection;
+    this.#targetPrefix = (relay ? server.origin : "") + server.pathname.replace(/\/$/, "");
+    this.#headers = `host: ${server.host}\r\n${relay ? proxyLogin(relay) : ""}`;
+    this.#destination = destination;
     this.#server = server;
     this.#proxy = proxy;
     this.#secureContext = secure ? createSecureContext({ ca, cert, key }) : undefined;
+  }
+
+  /** The lines that a request starts with. `path` must be escaped already. */
+  head(method: string, path: string): string {
+    return `${method} ${this.#targetPrefix}${path} HTTP/1.1\r\n${this.#headers}`;
   }
 
   /** Resolves when a request may be written, which is after the server's certificate has been checked. */
@@ -56,11 +70,12 @@ export class Route {
   #connect(way: { onread: OnReadOpts } | { socket: Socket }, signal: AbortSignal): Promise<Socket> {
     const address = addressOf(this.#server);
     if (!this.#secureContext) return opened(connectTcp({ ...address, ...way }), signal);
+    const { servername, verify } = this.#destination;
     const socket = connectTls({
       ...address,
       ...way,
-      servername: this.#connection.servername || nameOf(address),
-      rejectUnauthorized: !this.#connection.insecure,
+      servername: servername || nameOf(address),
+      ...(verify === undefined ? {} : { rejectUnauthorized: verify }),
       secureContext: this.#secureContext,
       session: this.#session,
     });
@@ -90,14 +105,14 @@ export class Route {
   }
 }
 
-function addressOf({ protocol, hostname, port }: URL): { host: string; port: number } {
+export function addressOf({ protocol, hostname, port }: URL): { host: string; port: number } {
   return { host: hostname.replace(/^\[|\]$/g, ""), port: Number(port || (protocol === "https:" ? 443 : 80)) };
 }
 
 /** TLS takes no address as a server's name. */
 const nameOf = ({ host }: { host: string }): string | undefined => (isIP(host) ? undefined : host);
 
-function proxyLogin({ username, password }: URL): string {
+export function proxyLogin({ username, password }: URL): string {
   if (!username && !password) return "";
   const login = Buffer.from(`${decodeURIComponent(username)}:${decodeURIComponent(password)}`);
   return `proxy-authorization: Basic ${login.toString("base64")}\r\n`;

@@ -17,6 +17,14 @@ export interface Exchange extends ResponseSink {
   onError(error: unknown): void;
 }
 
+/** The hold on an exchange. Once that has ended, these do nothing. */
+export interface Sent {
+  cancel(): void;
+  /** Stops reading. What has been read already may still arrive. */
+  pause(): void;
+  resume(): void;
+}
+
 export class ConnectionError extends Error {
   /** Node's, or SILENT. */
   readonly code: string;
@@ -44,11 +52,19 @@ export class Pool {
     this.route = route;
   }
 
-  /** Opens a connection if none is idle. Returns a function that cancels the exchange. */
-  send(exchange: Exchange): () => void {
+  get empty(): boolean {
+    return this.#all.size === 0;
+  }
+
+  /** Opens a connection if none is idle. Idle ones keep no process alive. */
+  send(exchange: Exchange): Sent {
     const line = this.#idle.pop() ?? this.#newLine();
     line.start(exchange);
-    return () => line.cancel(exchange);
+    return {
+      cancel: () => line.cancel(exchange),
+      pause: () => line.socketOf(exchange)?.pause(),
+      resume: () => line.socketOf(exchange)?.resume(),
+    };
   }
 
   dropIdle(): void {
@@ -96,8 +112,12 @@ class Line {
 
   start(exchange: Exchange): void {
     this.#current = { exchange, reader: new ResponseReader(exchange) };
-    if (this.#socket) this.#write(this.#socket, exchange);
+    if (this.#socket) this.#write(this.#socket.ref(), exchange);
     else void this.#open(exchange);
+  }
+
+  socketOf(exchange: Exchange): Socket | undefined {
+    return this.#current?.exchange === exchange ? this.#socket : undefined;
   }
 
   cancel(exchange: Exchange): void {
@@ -165,6 +185,8 @@ class Line {
     if (exchange && reader?.reusable && this.#socket?.writableLength === 0) {
       this.#mayBeStale = true;
       this.#allowSilence(IDLE_MS);
+      if (this.#socket.isPaused()) this.#socket.resume();
+      this.#socket.unref();
       this.#owner.onIdle();
     } else {
       this.close();

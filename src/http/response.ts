@@ -2,7 +2,8 @@
 export class MalformedResponse extends Error {}
 
 export interface ResponseSink {
-  onHead(status: number, retryAfter: string | undefined): void;
+  /** `length` is the body's, if the head names it. */
+  onHead(status: number, retryAfter: string | undefined, length: number | undefined): void;
   /** The bytes are valid only until this returns. */
   onBody(bytes: Buffer): void;
 }
@@ -78,7 +79,8 @@ export class ResponseReader {
     if (status !== 204 && status !== 304)
       this.#expectBody(fields.get("content-length"), fields.get("transfer-encoding"));
     this.reusable = minor === "1" && !this.endsByClosing && !/\bclose\b/i.test(fields.get("connection") ?? "");
-    this.#sink.onHead(status, fields.get("retry-after"));
+    const sized = this.#next === "nothing" && !this.endsByClosing;
+    this.#sink.onHead(status, fields.get("retry-after"), sized ? this.#left : undefined);
   }
 
   #expectBody(length: string | undefined, coding: string | undefined): void {

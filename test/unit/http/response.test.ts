@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { MalformedResponse, ResponseReader } from "../../../src/kube/http/response.ts";
+import { MalformedResponse, ResponseReader } from "../../../src/http/response.ts";
 
 /** Feeds the text in reads of these sizes, through one buffer that is wiped after each, as a socket's is. */
 function read(text, sizes = [65_536]) {
   const seen = { body: "" };
   const reader = new ResponseReader({
-    onHead: (status, retryAfter) => Object.assign(seen, { status, retryAfter }),
+    onHead: (status, retryAfter, length) => Object.assign(seen, { status, retryAfter, length }),
     onBody: (bytes) => {
       seen.body += bytes.toString("latin1");
     },
@@ -49,8 +49,8 @@ test.for([
   ["HTTP/1.1 204\r\n\r\n", { status: 204, complete: true, reusable: true }],
   ["HTTP/1.1 429 Slow\r\nRetry-After: 7\r\nContent-Length: 0\r\n\r\n", { status: 429, retryAfter: "7" }],
   [`${OK}Connection: x\r\nConnection: Close\r\nContent-Length: 0\r\n\r\n`, { complete: true, reusable: false }],
-  ["HTTP/1.0 200 OK\r\nContent-Length: 1\r\n\r\na", { body: "a", complete: true, reusable: false }],
-  [`${OK}\r\nabc`, { body: "abc", complete: false, reusable: false, endsByClosing: true }],
+  ["HTTP/1.0 200 OK\r\nContent-Length: 1\r\n\r\na", { body: "a", length: 1, complete: true, reusable: false }],
+  [`${OK}\r\nabc`, { body: "abc", length: undefined, complete: false, reusable: false, endsByClosing: true }],
 ])("%j", ([text, expected]) => expect(read(text)).toMatchObject(expected));
 
 test.for([
