@@ -1,37 +1,20 @@
-import { randomUUID } from "node:crypto";
-import { type Content, packContent, unpackContent } from "../api/content.ts";
-import { DEFAULTS } from "../api/defaults.ts";
-import { type PlanRestarts, targetName } from "../api/document.ts";
-import type { SyncRecord } from "../api/records.ts";
+import type { Content } from "../api/content.ts";
+import { targetName } from "../api/document.ts";
 import type { Client } from "../kube/client.ts";
-import { type Clock, timestamp } from "../kube/clock.ts";
 import { ApiError, hasStatus } from "../kube/errors.ts";
 import { keyOf, pathOf, SECRETS } from "../kube/objects.ts";
 import { secretBody } from "./body.ts";
-import { compare, describeKeys } from "./change.ts";
-import type { Choice } from "./choose.ts";
-import { checkWritable, type Facts, merges } from "./conflicts.ts";
-import type { Digester } from "./digest.ts";
-import type { History } from "./history.ts";
+import { checkWritable, type Facts } from "./conflicts.ts";
 import type { Known } from "./known.ts";
 import { type LiveSecret, liveSecret, type RawSecret } from "./live-secret.ts";
 import { confirmAlive } from "./ownership.ts";
 import { Refused } from "./refused.ts";
+import { planRevision, type RevisionContext, type Wanted } from "./revision.ts";
 import type { SecretCache } from "./secret-cache.ts";
 
-export interface WriterContext {
+export interface WriterContext extends RevisionContext {
   client: Client;
-  clock: Clock;
   secrets: SecretCache;
-  history: History;
-  digester: Digester;
-  planRestarts: PlanRestarts;
-}
-
-export interface Wanted extends Omit<Choice, "verdict"> {
-  content: Content;
-  /** The open rollout has ended, and its record can go. */
-  rolledOut: boolean;
 }
 
 export interface Written {
@@ -40,18 +23,13 @@ export interface Written {
   effect: "none" | "changed" | "repaired";
 }
 
-const namesOf = (map: object = {}): string[] | undefined =>
-  Object.keys(map).length > 0 ? Object.keys(map) : undefined;
-const newSeries = (): string => randomUUID().slice(0, 8);
-
 /** Brings the Secret to `wanted` in one write, which carries the data, its revision and the restarts that it calls for. */
 export async function writeSecret(context: WriterContext, facts: Facts, wanted: Wanted): Promise<Written> {
   const { document, live, known } = facts;
   const { content } = wanted;
   const secretName = targetName(document);
   checkWritable(facts, content);
-  const record = await nextRecord(context, facts, wanted);
-  const changed = record.change.revision !== known?.record.change.revision;
+  const { record, changed, keepOld } = await planRevision(context, facts, wanted);
   const body = secretBody(facts, record, content);
 
   const client = changed && (known || live) ? withinCensus(context) : context.client;
@@ -65,8 +43,7 @@ export async function writeSecret(context: WriterContext, facts: Facts, wanted: 
 
   let secretUID = live && known?.secretUID === live.uid ? live.uid : undefined;
   try {
-    if (known?.content && mustKeep(facts, known, record, changed))
-      await context.history.keep(document, known.record.change, known.content);
+    await keepOld();
     if (live && body?.metadata.ownerReferences?.some(({ uid }) => uid === document.uid))
       await confirmAlive(context.client, document);
     const written =
@@ -90,65 +67,6 @@ function withinCensus({ client, clock }: WriterContext): Client {
   return client.vetoedBy(() =>
     clock.now() > deadline ? new ApiError("a write was held up, and is planned again", 409) : undefined,
   );
-}
-
-async function nextRecord(context: WriterContext, facts: Facts, wanted: Wanted): Promise<SyncRecord> {
-  const { document, known, stored } = facts;
-  const { digester, history, clock } = context;
-  const { content, restores, refused, rollback = false } = wanted;
-  const digest = digester.digest(document, content);
-  const { changed, before } = compare(facts, content, digest);
-  const here = known?.secretName === targetName(document);
-  const previous = here ? known?.record : stored;
-
-  let { series, change } = known?.record ?? { series: newSeries(), change: undefined };
-  let rollout = here && !wanted.rolledOut ? previous?.rollout : undefined;
-  if (changed || !change) {
-    const revision = Math.max(change?.revision ?? 0, history.list(document)[0]?.revision ?? 0) + 1;
-    change = {
-      revision,
-      time: timestamp(clock.wall()),
-      ...describeKeys(known ? known.content : packContent([]), content),
-      restores,
-    };
-    if (before !== content || rollout) {
-      const fingerprint = (part: Content): string => digester.fingerprint(document, part);
-      const plan = await context.planRestarts({
-        document,
-        revision,
-        before,
-        after: content,
-        previous,
-        series,
-        rollback,
-        fingerprint,
-      });
-      rollout = plan.rollout;
-      if (plan.newSeries) series = newSeries();
-    }
-  }
-  const { labels, annotations } = document.spec.target ?? {};
-  const keys = merges(document) ? [...unpackContent(content).keys()] : undefined;
-  return {
-    resource: document.name,
-    series,
-    digest,
-    change,
-    keys,
-    labels: namesOf(labels),
-    annotations: namesOf(annotations),
-    refused,
-    rollout,
-  };
-}
-
-/** Whether the content served so far goes into the history before this write. */
-function mustKeep({ document: { spec } }: Facts, known: Known, next: SyncRecord, changed: boolean): boolean {
-  const { revision } = known.record.change;
-  if (spec.pinnedRevision === revision) return true;
-  const wayBack = spec.rollout?.onFailure === "Rollback" && next.rollout?.from === revision;
-  const refused = next.refused?.contents[0]?.revision === revision;
-  return changed && (wayBack || refused || (spec.revisionHistoryLimit ?? DEFAULTS.revisionHistoryLimit) > 0);
 }
 
 /** Admission webhooks may quote the Secret, so only the code and the fields are passed on. */

@@ -46,6 +46,21 @@ describe.concurrent("history", () => {
     await world.holds("shop", { A: "2" });
   });
 
+  test("is written while the workloads are listed, and the Secret waits for both", async ({ world }) => {
+    await world.deploy("web", envFrom("shop"));
+    await world.start();
+    await world.synced("shop", { A: "1" }, AUTO);
+    world.proxy.intercept = ({ method, path }) =>
+      method === "GET" && path.endsWith("/deployments") ? { status: 500 } : undefined;
+    world.save("shop", { A: "2" });
+    await world.hook("/shop.env");
+    await eventually(async () => expect((await world.kept()).map(decode)).toEqual([{ A: "1" }]));
+    expect(await world.data("shop")).toEqual({ A: "1" });
+    world.proxy.intercept = () => undefined;
+    expect(revisions(await world.rolledOut("shop", 2))).toEqual([2, 1]);
+    expect([await world.data("shop"), await world.restarts("web")]).toEqual([{ A: "2" }, 1]);
+  });
+
   test("gets past a 409 for nothing, and past a Secret in its way once that is deleted", async ({ world }) => {
     await world.start();
     await world.synced("shop", { A: "1" }, { refreshInterval: 0 });
