@@ -1,4 +1,3 @@
-import { once } from "node:events";
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { dirname, join } from "node:path";
@@ -19,7 +18,9 @@ const refusal = (status, message) => ({ status, text: `{"message":"${message}","
 /** A connection for what `fetch` will not send. `answer` is all that came before it closed. */
 function rawRequest({ url }, text) {
   const socket = connect(Number(new URL(url).port), "127.0.0.1");
-  const raw = { socket, received: "", answer: once(socket, "close").then(() => raw.received) };
+  const raw = { socket, received: "", answer: new Promise((done) => socket.on("close", () => done(raw.received))) };
+  // A server that closes before it has read all that was sent resets the connection.
+  socket.on("error", (error) => expect(error.code).toBe("ECONNRESET"));
   socket.on("data", (data) => {
     raw.received += data;
   });
