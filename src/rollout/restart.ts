@@ -3,6 +3,8 @@ import { type Document, targetName } from "../api/document.ts";
 import { ANNOTATIONS } from "../api/names.ts";
 import { readState, type SyncRecord, writeRecord } from "../api/records.ts";
 import { type Client, METADATA } from "../kube/client.ts";
+import type { Clock } from "../kube/clock.ts";
+import { ApiError } from "../kube/errors.ts";
 import type { EventRecorder } from "../kube/events.ts";
 import { type KubeObject, keyOf, pathOf, SECRETS } from "../kube/objects.ts";
 import type { Logger } from "../telemetry/logger.ts";
@@ -14,6 +16,7 @@ import type { Workloads } from "./workloads.ts";
 
 export interface RestartContext {
   client: Client;
+  clock: Clock;
   workloads: Workloads;
   events: EventRecorder;
   metrics: Metrics;
@@ -49,6 +52,18 @@ export function awaits(workload: Workload, { secret, record }: Reading): boolean
   );
 }
 
+/** A Secret written between the readings and the patch is not in the record, and would restart the workload again. */
+const READINGS_LIFE_MS = 1000;
+
+/** Our own Secret cannot change meanwhile, so a patch that records no other may wait as long as it must. */
+function whileFresh({ client, clock }: RestartContext, readings: Reading[]): Client {
+  if (readings.length === 1) return client;
+  const deadline = clock.now() + READINGS_LIFE_MS;
+  return client.vetoedBy(() =>
+    clock.now() > deadline ? new ApiError("a restart was held up, and is planned again", 409) : undefined,
+  );
+}
+
 /**
  * One patch sets a new marker and records every Secret's revision, so the restart counts for all of them, and is never
  * made twice. It is guarded by the version that the decision was made on.
@@ -71,10 +86,8 @@ export async function restart(
     metadata: { resourceVersion, annotations: { [ANNOTATIONS.revisions]: writeRecord({ at: now, secrets }) } },
     spec: { template: { metadata: { annotations: { [ANNOTATIONS.marker]: randomBytes(8).toString("hex") } } } },
   };
-  const patched = workloadOf(
-    kind,
-    await context.client.patch<RawWorkload>(pathOf(WORKLOAD_RESOURCES[kind], namespace, name), patch),
-  );
+  const path = pathOf(WORKLOAD_RESOURCES[kind], namespace, name);
+  const patched = workloadOf(kind, await whileFresh(context, readings).patch<RawWorkload>(path, patch));
   if (patched) context.workloads.update(patched);
 
   const causes = readings.filter((reading, index) => index === 0 || awaits(workload, reading));

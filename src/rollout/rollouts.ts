@@ -3,7 +3,6 @@ import { DEFAULTS } from "../api/defaults.ts";
 import { type ContentChange, type Document, targetName } from "../api/document.ts";
 import type { Owed, RolloutRecord, SyncRecord } from "../api/records.ts";
 import type { RolloutStatus, WorkloadStatus } from "../api/types.ts";
-import type { Clock } from "../kube/clock.ts";
 import { ApiError } from "../kube/errors.ts";
 import { latestStart, takeCensus } from "./census.ts";
 import { judge, type Rollout, reportedStanding, type Standing } from "./judge.ts";
@@ -47,9 +46,9 @@ const reportable = (standings: Standing[]): WorkloadStatus[] =>
 
 /** Changed Secret to workloads. It keeps nothing of its own: the intent is on the Secret, and the progress on the workloads. */
 export class Rollouts {
-  readonly #context: RestartContext & { clock: Clock };
+  readonly #context: RestartContext;
 
-  constructor(context: RestartContext & { clock: Clock }) {
+  constructor(context: RestartContext) {
     this.#context = context;
   }
 

@@ -244,6 +244,27 @@ describe.concurrent("one restart follows", () => {
     expect(await world.restarts("web")).toBe(1);
   });
 
+  test("a change of another Secret while the restart waits out a 429", async ({ world }) => {
+    await world.deploy("web", envFrom("one", "two"));
+    await world.start();
+    await world.synced("one", { A: "1" }, AUTO);
+    await world.synced("two", { B: "1" }, quiet("8s"));
+    const [writing, refused] = [Promise.withResolvers(), Promise.withResolvers()];
+    world.proxy.intercept = (call) => {
+      if (call.method === "PATCH" && call.path.endsWith("/secrets/two")) {
+        writing.resolve();
+        return refused.promise;
+      }
+      if (!isRestart(call)) return undefined;
+      world.proxy.intercept = () => undefined;
+      refused.resolve();
+      return { status: 429, headers: { "retry-after": "3" } };
+    };
+    await Promise.all([world.change("two", { B: "2" }), writing.promise.then(() => world.change("one", { A: "2" }))]);
+    await Promise.all([world.rolledOut("one", 2), world.rolledOut("two", 2)]);
+    expect(await world.restarts("web")).toBe(1);
+  });
+
   test("a kill between the write and the restart, and a change while the controller was down", async ({ world }) => {
     await setUp(world);
     world.proxy.intercept = ({ method, path }) =>
