@@ -1,4 +1,5 @@
-import { type ApiError, ignoreNotFound } from "./errors.ts";
+import type { Clock } from "./clock.ts";
+import { ApiError, ignoreNotFound } from "./errors.ts";
 import type { Call } from "./exchange.ts";
 import type { Transport } from "./transport.ts";
 
@@ -37,6 +38,14 @@ export class Client {
   /** A client whose writes must also pass `veto`. */
   vetoedBy(veto: () => ApiError | undefined): Client {
     return new Client(this.transport, { ...this.#options, veto: () => this.#options.veto?.() ?? veto() });
+  }
+
+  /** A client whose writes fail as a conflict, and so are planned again, unless they leave within `ms` from now. */
+  within(clock: Clock, ms: number, what: string): Client {
+    const deadline = clock.now() + ms;
+    return this.vetoedBy(() =>
+      clock.now() > deadline ? new ApiError(`${what} was held up, and is planned again`, 409) : undefined,
+    );
   }
 
   /** Undefined if there is no such object. */

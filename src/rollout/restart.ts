@@ -4,7 +4,6 @@ import { ANNOTATIONS } from "../api/names.ts";
 import { readState, type SyncRecord, writeRecord } from "../api/records.ts";
 import { type Client, METADATA } from "../kube/client.ts";
 import type { Clock } from "../kube/clock.ts";
-import { ApiError } from "../kube/errors.ts";
 import type { EventRecorder } from "../kube/events.ts";
 import { type KubeObject, keyOf, pathOf, SECRETS } from "../kube/objects.ts";
 import type { Logger } from "../telemetry/logger.ts";
@@ -57,11 +56,7 @@ const READINGS_LIFE_MS = 1000;
 
 /** Our own Secret cannot change meanwhile, so a patch that records no other may wait as long as it must. */
 function whileFresh({ client, clock }: RestartContext, readings: Reading[]): Client {
-  if (readings.length === 1) return client;
-  const deadline = clock.now() + READINGS_LIFE_MS;
-  return client.vetoedBy(() =>
-    clock.now() > deadline ? new ApiError("a restart was held up, and is planned again", 409) : undefined,
-  );
+  return readings.length === 1 ? client : client.within(clock, READINGS_LIFE_MS, "a restart");
 }
 
 /**

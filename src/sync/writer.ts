@@ -1,7 +1,7 @@
 import type { Content } from "../api/content.ts";
 import { targetName } from "../api/document.ts";
 import type { Client } from "../kube/client.ts";
-import { ApiError, hasStatus } from "../kube/errors.ts";
+import { type ApiError, hasStatus } from "../kube/errors.ts";
 import { keyOf, pathOf, SECRETS } from "../kube/objects.ts";
 import { secretBody } from "./body.ts";
 import { checkWritable, type Facts } from "./conflicts.ts";
@@ -32,7 +32,8 @@ export async function writeSecret(context: WriterContext, facts: Facts, wanted: 
   const { record, changed, keepOld } = await planRevision(context, facts, wanted);
   const body = secretBody(facts, record, content);
 
-  const client = changed && (known || live) ? withinCensus(context) : context.client;
+  const client =
+    changed && (known || live) ? context.client.within(context.clock, CENSUS_LIFE_MS, "a write") : context.client;
   const { namespace } = document;
   const send = async (object: object): Promise<LiveSecret> => {
     const raw = live
@@ -61,13 +62,6 @@ export async function writeSecret(context: WriterContext, facts: Facts, wanted: 
 
 /** A workload made between the census and the write is on no list. Within this time, its pods start after the write anyway. */
 const CENSUS_LIFE_MS = 1000;
-
-function withinCensus({ client, clock }: WriterContext): Client {
-  const deadline = clock.now() + CENSUS_LIFE_MS;
-  return client.vetoedBy(() =>
-    clock.now() > deadline ? new ApiError("a write was held up, and is planned again", 409) : undefined,
-  );
-}
 
 /** Admission webhooks may quote the Secret, so only the code and the fields are passed on. */
 function refusal({ status, causes }: ApiError): Refused {
