@@ -2,7 +2,8 @@ import { expect, inject, onTestFinished, test } from "vitest";
 import { attach } from "../cluster/control-plane.ts";
 import stored from "../fixtures/cluster-v1.json" with { type: "json" };
 import { condition, envFrom, workload } from "../support/objects.ts";
-import { createWorld } from "../support/world.ts";
+import { sendWebhook } from "../support/occson.ts";
+import { createWorld, test as worldTest } from "../support/world.ts";
 
 /** The fixture is what version 1 of the formats left after a change, a rollback and another change. Never edit it. */
 test("what version 1 stored opens whole, with no write to a Secret and no restart", async () => {
@@ -33,4 +34,16 @@ test("what version 1 stored opens whole, with no write to a Secret and no restar
   await world.edit("shop", { pinnedRevision: 1 });
   await world.rolledOut("shop", 5);
   expect([await world.data("shop"), await world.restarts("web")]).toEqual([{ A: "first", B: "1" }, 1]);
+});
+
+worldTest("the controller answers on the routes of release 0.1.0", async ({ world }) => {
+  await world.createSecret("hook", { "webhook-secret": "own" });
+  const controller = await world.start();
+  await world.synced("app", { A: "1" }, { webhookSecretRef: { name: "hook" } });
+  const statuses = await Promise.all([
+    ...["/metrics", "/healthz", "/readyz"].map(controller.probe),
+    world.hook("/app.env"),
+    sendWebhook(`${controller.webhookUrl}/${world.namespace}`, "own", "/app.env"),
+  ]);
+  expect(statuses).toEqual([200, 200, 200, 200, 200]);
 });
