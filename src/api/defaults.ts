@@ -1,5 +1,3 @@
-import type { Format, Source } from "./types.ts";
-
 /** Defaults live here and not in the CRD, where GitOps tools would show them as a lasting diff. */
 export const DEFAULTS = {
   tokenKey: "token",
@@ -18,6 +16,6 @@ export const DEFAULTS = {
 /** Paths that end in `.env` or whose last part starts with `.env.`. */
 export const DOTENV_NAME = /(\.env|(^|\/)\.env\.[^/]*)$/i;
 
-export function formatOf(source: Source): Format {
+export function formatOf<Format extends string>(source: { path: string; format?: Format }): Format | "dotenv" | "file" {
   return source.format ?? (DOTENV_NAME.test(source.path) ? "dotenv" : "file");
 }

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { conditionOf, isDone } from "../api/conditions.ts";
-import { DOCUMENTS } from "../api/document.ts";
+import { RESOURCES } from "../api/resource.ts";
 import { pathOf } from "../kube/objects.ts";
 import type { Workload } from "../rollout/workload.ts";
 import { type Cluster, type ClusterFlags, clusterCommand, type Resource, withCluster } from "./kubectl/cluster.ts";
@@ -38,7 +38,7 @@ async function show(cluster: Cluster, name: string | undefined, { allNamespaces,
   if (name && allNamespaces) throw new Error("give a name or --all-namespaces, not both");
   const namespace = allNamespaces ? undefined : cluster.namespace;
   const resources: Resource[] = name ? [await cluster.get(name)] : [];
-  if (!name) await cluster.client.list<Resource>(pathOf(DOCUMENTS, namespace), {}, (items) => resources.push(...items));
+  if (!name) await cluster.client.list<Resource>(pathOf(RESOURCES, namespace), {}, (items) => resources.push(...items));
   const workloads = Map.groupBy(await listWorkloads(cluster.client, namespace), (workload) => workload.namespace);
   const items = resources.map((resource) => overview(resource, workloads.get(resource.metadata.namespace) ?? []));
 

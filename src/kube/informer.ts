@@ -1,4 +1,4 @@
-import { isNewer, type KubeObject, keyOf, type ObjectName, pathOf, type Resource } from "./objects.ts";
+import { type ApiResource, isNewer, type KubeObject, keyOf, type ObjectName, pathOf } from "./objects.ts";
 import { type WatchContext, Watcher } from "./watcher.ts";
 
 export interface Versioned extends ObjectName {
@@ -7,7 +7,7 @@ export interface Versioned extends ObjectName {
 }
 
 export interface InformerOptions<Raw, Kept> {
-  resource: Resource;
+  resource: ApiResource;
   /** Empty for the whole cluster. */
   namespaces: readonly string[];
   /** Cuts an object down to what is needed, or to nothing. `previous` has the same UID. */

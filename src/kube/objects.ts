@@ -28,18 +28,18 @@ export interface ObjectName {
 }
 
 /** A kind of object, by where the API serves it. */
-export interface Resource {
+export interface ApiResource {
   apiVersion: string;
   plural: string;
 }
 
-export const SECRETS: Resource = { apiVersion: "v1", plural: "secrets" };
+export const SECRETS: ApiResource = { apiVersion: "v1", plural: "secrets" };
 
 export function keyOf({ namespace, name }: ObjectName): string {
   return `${namespace}/${name}`;
 }
 
-export function pathOf({ apiVersion, plural }: Resource, namespace?: string, name?: string): string {
+export function pathOf({ apiVersion, plural }: ApiResource, namespace?: string, name?: string): string {
   const root = apiVersion === "v1" ? "/api/v1" : `/apis/${apiVersion}`;
   const scope = namespace ? `/namespaces/${encodeURIComponent(namespace)}` : "";
   return `${root}${scope}/${plural}${name ? `/${encodeURIComponent(name)}` : ""}`;

@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
-import type { Document } from "../api/document.ts";
 import { OPERATOR } from "../api/names.ts";
+import type { Resource } from "../api/resource.ts";
 import { Client } from "../kube/client.ts";
 import type { Clock } from "../kube/clock.ts";
 import { ApiError } from "../kube/errors.ts";
@@ -24,10 +24,10 @@ import { type Metrics, QUEUE } from "../telemetry/metrics.ts";
 import type { Signer } from "../webhook/endpoint.ts";
 import { Notifier } from "../webhook/notifier.ts";
 import { secretFile } from "../webhook/secrets.ts";
-import { Documents } from "./documents.ts";
 import { registerGauges } from "./gauges.ts";
 import type { ControllerOptions } from "./options.ts";
 import { Reconciler } from "./reconciler.ts";
+import { Resources } from "./resources.ts";
 import { webhookSigners } from "./webhooks.ts";
 
 export interface Surroundings {
@@ -78,20 +78,20 @@ export function assemble(
   });
   // A follower queues nothing: it queues everything when it starts to lead.
   const wake = (key: string, urgent: boolean): void => void (leader && queue.add(key, urgent));
-  const wakeIfOurs = (key: string, urgent = true): void => void (documents.get(key)?.ours && wake(key, urgent));
+  const wakeIfOurs = (key: string, urgent = true): void => void (resources.get(key)?.ours && wake(key, urgent));
 
   const secrets = new SecretCache(client, wakeIfOurs);
   const historyIndex = new HistoryIndex(wakeIfOurs);
   const syncSecrets = watchSecrets(watching, namespaces, { secrets, history: historyIndex });
-  const documents: Documents = new Documents(watching, {
+  const resources: Resources = new Resources(watching, {
     namespaces,
     selector: options.selector,
     wake,
-    onWebhookRef: (document, name) =>
-      secrets.use(`webhooks of ${keyOf(document)}`, document.namespace, name ? [name] : []),
+    onWebhookRef: (resource, name) =>
+      secrets.use(`webhooks of ${keyOf(resource)}`, resource.namespace, name ? [name] : []),
   });
   const workloads = new Workloads(watching, namespaces, (secretKey) => {
-    for (const key of leader?.reconciler.rolling.size ? documents.writersOf(secretKey).map(keyOf) : []) {
+    for (const key of leader?.reconciler.rolling.size ? resources.writersOf(secretKey).map(keyOf) : []) {
       if (leader?.reconciler.rolling.has(key)) wake(key, true);
     }
   });
@@ -105,22 +105,22 @@ export function assemble(
     workers,
     leaseName: options.leaseName,
     leads,
-    documents: () => documents.ours(),
+    resources: () => resources.ours(),
     lastSuccess,
   });
 
   return {
     client,
     queue,
-    fillCaches: () => Promise.all([documents.sync(), syncSecrets(), workloads.sync()]),
+    fillCaches: () => Promise.all([resources.sync(), syncSecrets(), workloads.sync()]),
     signersOf: webhookSigners({
-      documents,
+      resources,
       secrets,
       log,
       clusterSecrets: options.webhookSecretFile ? secretFile(options.webhookSecretFile, log) : () => [],
-      resync(document) {
-        if (!document.ours || !leads()) return notifier.notify(document);
-        leader?.syncer.onWebhook(document);
+      resync(resource) {
+        if (!resource.ours || !leads()) return notifier.notify(resource);
+        leader?.syncer.onWebhook(resource);
         return true;
       },
     }),
@@ -135,15 +135,15 @@ export function assemble(
         history: new History(writer, historyIndex),
         fetcher: new Fetcher({ api, apiUrl: options.apiUrl, allowedOrigins: options.allowedOrigins, clock, metrics }),
         opener: new Opener(log),
-        rivalsOf: (document) => documents.rivalsOf(document),
+        rivalsOf: (resource) => resources.rivalsOf(resource),
         planRestarts: (change) => rollouts.plan(change),
       });
-      leader = { syncer, reconciler: new Reconciler({ ...common, events, documents, notifier, syncer, rollouts }) };
+      leader = { syncer, reconciler: new Reconciler({ ...common, events, resources, notifier, syncer, rollouts }) };
       // Each is fetched once, even with polling off: the last leader may have taken a webhook and died.
       // None is urgent, so that writes begin with the first answers. Edited ones go first.
-      const untouched = ({ status, generation }: Document): number => Number(status.observedGeneration === generation);
-      for (const document of documents.ours().sort((a, b) => untouched(a) - untouched(b)))
-        queue.add(keyOf(document), false);
+      const untouched = ({ status, generation }: Resource): number => Number(status.observedGeneration === generation);
+      for (const resource of resources.ours().sort((a, b) => untouched(a) - untouched(b)))
+        queue.add(keyOf(resource), false);
       queue.start();
     },
     async finishWork() {

@@ -1,5 +1,5 @@
 import { conditionOf } from "../api/conditions.ts";
-import type { Document } from "../api/document.ts";
+import type { Resource } from "../api/resource.ts";
 import { keyOf } from "../kube/objects.ts";
 import type { WorkQueue } from "../kube/queue.ts";
 import { refreshMs } from "../sync/feed.ts";
@@ -10,14 +10,14 @@ export interface Observed {
   workers: number;
   leaseName: string;
   leads(): boolean;
-  documents(): Document[];
+  resources(): Resource[];
   lastSuccess(key: string): number | undefined;
 }
 
 /** Only the leader reports resources, so that each has one series. */
 export function registerGauges(
   metrics: Metrics,
-  { queue, workers, leaseName, leads, documents, lastSuccess }: Observed,
+  { queue, workers, leaseName, leads, resources, lastSuccess }: Observed,
 ): void {
   const single = (name: string, help: string, labels: Record<string, string>, read: () => number): void =>
     metrics.gauge(name, help, Object.keys(labels), () => [[labels, read()]]);
@@ -32,11 +32,11 @@ export function registerGauges(
   single("controller_runtime_max_concurrent_reconciles", "Workers in all.", CONTROLLER, () => workers);
   single("leader_election_master_status", "1 if this replica leads.", { name: leaseName }, () => Number(leads()));
 
-  const each = (name: string, help: string, read: (document: Document) => number | boolean | undefined): void =>
+  const each = (name: string, help: string, read: (resource: Resource) => number | boolean | undefined): void =>
     metrics.gauge(`occson_document_${name}`, help, ["namespace", "name"], function* () {
-      for (const document of leads() ? documents() : []) {
-        const value = read(document);
-        if (value !== undefined) yield [{ namespace: document.namespace, name: document.name }, Number(value)];
+      for (const resource of leads() ? resources() : []) {
+        const value = read(resource);
+        if (value !== undefined) yield [{ namespace: resource.namespace, name: resource.name }, Number(value)];
       }
     });
   each("ready", "1 if the resource is Ready.", ({ status }) => conditionOf(status, "Ready")?.status === "True");
@@ -50,8 +50,8 @@ export function registerGauges(
   each("refresh_interval_seconds", "How often it is polled, or 0 if it is not.", ({ spec }) =>
     spec.suspend || spec.pinnedRevision !== undefined ? 0 : refreshMs(spec) / 1000,
   );
-  each("last_fetch_timestamp_seconds", "When all its sources were last fetched.", (document) => {
-    const at = lastSuccess(keyOf(document));
+  each("last_fetch_timestamp_seconds", "When all its sources were last fetched.", (resource) => {
+    const at = lastSuccess(keyOf(resource));
     return at && Math.round(at) / 1000;
   });
 }

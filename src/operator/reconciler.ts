@@ -1,4 +1,4 @@
-import { type Document, referenceTo } from "../api/document.ts";
+import { type Resource, referenceTo } from "../api/resource.ts";
 import type { Status } from "../api/types.ts";
 import type { Client } from "../kube/client.ts";
 import { type Clock, timestamp } from "../kube/clock.ts";
@@ -11,7 +11,7 @@ import type { Step, Syncer, SyncResult } from "../sync/syncer.ts";
 import { describeError, type Logger } from "../telemetry/logger.ts";
 import { CONTROLLER, type Metrics, QUEUE } from "../telemetry/metrics.ts";
 import type { Notifier } from "../webhook/notifier.ts";
-import type { Documents } from "./documents.ts";
+import type { Resources } from "./resources.ts";
 import { nextStatus, suspendedStatus } from "./status.ts";
 import { type Transition, transitions } from "./transitions.ts";
 
@@ -22,7 +22,7 @@ export interface ReconcilerContext {
   log: Logger;
   metrics: Metrics;
   events: EventRecorder;
-  documents: Documents;
+  resources: Resources;
   notifier: Notifier;
   syncer: Syncer;
   rollouts: Rollouts;
@@ -53,73 +53,73 @@ export class Reconciler {
     return outcome;
   }
 
-  #afterError(resource: string, error: unknown): Outcome {
+  #afterError(key: string, error: unknown): Outcome {
     const { client, log } = this.#context;
     if (client.signal.aborted) return { next: "done" };
     if (!(error instanceof ApiError)) {
-      log.error({ resource, ...describeError(error) }, "a run met a fault");
+      log.error({ resource: key, ...describeError(error) }, "a run met a fault");
       return { next: "backoff" };
     }
     const outrun = error.status === 404 || error.status === 409;
-    log[outrun ? "debug" : "warn"]({ resource }, error.message);
+    log[outrun ? "debug" : "warn"]({ resource: key }, error.message);
     // No event says that the API server is back, so do not stay away for long.
     return outrun ? { next: "again" } : { next: "backoff", atMostMs: 30_000 };
   }
 
   async #reconcile(key: string): Promise<Outcome> {
-    const { documents, syncer, notifier, clock } = this.#context;
-    const document = documents.get(key);
-    if (!document?.ours) {
+    const { resources, syncer, notifier, clock } = this.#context;
+    const resource = resources.get(key);
+    if (!resource?.ours) {
       this.rolling.delete(key);
       // It has moved to another shard, which may have fetched before the webhook that we took.
-      if (syncer.forget(key) && document) void notifier.notify(document);
+      if (syncer.forget(key) && resource) void notifier.notify(resource);
       return { next: "done" };
     }
-    if (document.spec.suspend) {
+    if (resource.spec.suspend) {
       this.rolling.delete(key);
-      syncer.suspend(document);
-      await this.#report(document, suspendedStatus(document));
+      syncer.suspend(resource);
+      await this.#report(resource, suspendedStatus(resource));
       return { next: "done" };
     }
 
-    const { sync, progress } = await this.#converge(document);
-    await this.#report(document, nextStatus(document, sync, progress.summary, timestamp(clock.wall())));
+    const { sync, progress } = await this.#converge(resource);
+    await this.#report(resource, nextStatus(resource, sync, progress.summary, timestamp(clock.wall())));
     const afterMs = progress.wakeAt === undefined ? undefined : progress.wakeAt - clock.wall();
     if (sync.retry || progress.retry) return { next: "backoff", atMostMs: Math.min(afterMs ?? 60_000, 60_000) };
     return afterMs === undefined ? { next: "done" } : { next: "later", afterMs };
   }
 
   /** A rollout can ask the Secret to go back, and then to close its record: at most two steps after the sync. */
-  async #converge(document: Document): Promise<{ sync: SyncResult; progress: Progress }> {
+  async #converge(resource: Resource): Promise<{ sync: SyncResult; progress: Progress }> {
     const { metrics } = this.#context;
-    let sync = await this.#sync(document);
-    let progress = await this.#advance(document, sync, true);
+    let sync = await this.#sync(resource);
+    let progress = await this.#advance(resource, sync, true);
     const { step, summary } = progress;
     if (step?.do === "rollBack") {
-      sync = await this.#sync(document, step);
+      sync = await this.#sync(resource, step);
       const rolledBack = sync.written?.effect === "changed";
       if (rolledBack) metrics.rollbacks.inc();
       if (rolledBack && summary)
-        this.#announce(document, { type: "Warning", reason: "RolloutFailed", message: failedNote(summary.status) });
-      progress = await this.#advance(document, sync, false);
+        this.#announce(resource, { type: "Warning", reason: "RolloutFailed", message: failedNote(summary.status) });
+      progress = await this.#advance(resource, sync, false);
     }
     if (progress.step?.do === "finish") {
       const revision = sync.written?.served.record.change.revision;
-      sync = await this.#sync(document, progress.step);
+      sync = await this.#sync(resource, progress.step);
       // A newer change may have come in with that write.
       if (sync.written?.served.record.change.revision !== revision)
-        progress = await this.#advance(document, sync, true);
+        progress = await this.#advance(resource, sync, true);
     }
     return { sync, progress };
   }
 
-  async #sync(document: Document, step?: Step): Promise<SyncResult> {
-    const result = await this.#context.syncer.sync(document, step);
+  async #sync(resource: Resource, step?: Step): Promise<SyncResult> {
+    const result = await this.#context.syncer.sync(resource, step);
     const { effect, served } = result.written ?? {};
-    if (served?.record.rollout) this.rolling.add(keyOf(document));
-    else this.rolling.delete(keyOf(document));
+    if (served?.record.rollout) this.rolling.add(keyOf(resource));
+    else this.rolling.delete(keyOf(resource));
     if (effect === "repaired") {
-      this.#announce(document, {
+      this.#announce(resource, {
         type: "Normal",
         reason: "Repaired",
         message: `Secret ${served?.secretName} was edited or deleted, and has been put right.`,
@@ -129,31 +129,31 @@ export class Reconciler {
   }
 
   async #advance(
-    document: Document,
+    resource: Resource,
     { written, verdict, handled, history }: SyncResult,
     mayGoBack: boolean,
   ): Promise<Progress> {
     if (!written) return { summary: undefined };
     const { record } = written.served;
     return this.#context.rollouts.advance({
-      document,
+      resource,
       record,
-      reported: document.status.rollout,
+      reported: resource.status.rollout,
       settled: verdict !== undefined,
-      retried: handled.retryAt !== undefined && handled.retryAt !== document.status.lastHandledRetry,
+      retried: handled.retryAt !== undefined && handled.retryAt !== resource.status.lastHandledRetry,
       hasWayBack: mayGoBack && history.some(({ revision }) => revision === record.rollout?.from),
     });
   }
 
-  async #report(document: Document, status: Status): Promise<void> {
-    await this.#context.documents.writeStatus(this.#context.client, document, status);
-    for (const transition of transitions(document.status, status)) this.#announce(document, transition);
+  async #report(resource: Resource, status: Status): Promise<void> {
+    await this.#context.resources.writeStatus(this.#context.client, resource, status);
+    for (const transition of transitions(resource.status, status)) this.#announce(resource, transition);
   }
 
-  #announce(document: Document, transition: Transition): void {
+  #announce(resource: Resource, transition: Transition): void {
     const { type, reason, message } = transition;
-    this.#context.events.record({ about: referenceTo(document), ...transition });
-    this.#context.log[type === "Warning" ? "warn" : "info"]({ resource: keyOf(document), reason }, message);
+    this.#context.events.record({ about: referenceTo(resource), ...transition });
+    this.#context.log[type === "Warning" ? "warn" : "info"]({ resource: keyOf(resource), reason }, message);
   }
 }
 

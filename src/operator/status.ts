@@ -1,8 +1,8 @@
 /** Puts the results of a run together as a status that follows kstatus. Pure. */
 import { conditionOf } from "../api/conditions.ts";
 import { unpackContent } from "../api/content.ts";
-import type { Document } from "../api/document.ts";
 import type { ReadyReason } from "../api/reasons.ts";
+import type { Resource } from "../api/resource.ts";
 import type { Condition, Status } from "../api/types.ts";
 import type { Summary } from "../rollout/summary.ts";
 import type { Verdict } from "../sync/choose.ts";
@@ -22,8 +22,8 @@ function readiness({ reason, message }: Verdict): Judgement[] {
   ];
 }
 
-export function nextStatus(document: Document, sync: SyncResult, rollout: Summary | undefined, now: string): Status {
-  const { status: old, generation } = document;
+export function nextStatus(resource: Resource, sync: SyncResult, rollout: Summary | undefined, now: string): Status {
+  const { status: old, generation } = resource;
   const { verdict, written, handled } = sync;
   const observedGeneration = verdict ? generation : old.observedGeneration;
   const stamp = (judgement: Judgement): Condition => {
@@ -74,7 +74,7 @@ function served(
 }
 
 /** Nothing is tried while a resource is suspended, so its last verdict stands, and nothing is under way. */
-export function suspendedStatus({ status, generation }: Document): Status {
+export function suspendedStatus({ status, generation }: Resource): Status {
   const conditions = status.conditions?.filter(({ type }) => type !== "Reconciling");
   return {
     ...status,

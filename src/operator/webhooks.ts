@@ -1,32 +1,32 @@
 import { unpackContent } from "../api/content.ts";
-import type { Document } from "../api/document.ts";
+import type { Resource } from "../api/resource.ts";
 import { ApiError } from "../kube/errors.ts";
 import type { SecretCache } from "../sync/secret-cache.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import type { Signer } from "../webhook/endpoint.ts";
 import { parseSecrets } from "../webhook/secrets.ts";
-import { type Documents, refId } from "./documents.ts";
+import { type Resources, refId } from "./resources.ts";
 
 export interface Routing {
-  documents: Documents;
+  resources: Resources;
   secrets: SecretCache;
   /** Those of `--webhook-secret-file`. */
   clusterSecrets(): readonly string[];
   /** Whether a fetch of the resource is certain. */
-  resync(document: Document): Promise<boolean> | boolean;
+  resync(resource: Resource): Promise<boolean> | boolean;
   log: Logger;
 }
 
 /** Who may sign on each route, and which resources each of them wakes. */
 export function webhookSigners(routing: Routing): (namespace: string | undefined) => Promise<Signer[]> {
-  const { documents, secrets, clusterSecrets, resync, log } = routing;
+  const { resources, secrets, clusterSecrets, resync, log } = routing;
   const waking =
-    (wakes: (document: Document) => boolean): Signer["deliver"] =>
+    (wakes: (resource: Resource) => boolean): Signer["deliver"] =>
     (path) =>
       Promise.all(
-        documents
+        resources
           .readersOf(path)
-          .filter((document) => !document.spec.suspend && wakes(document))
+          .filter((resource) => !resource.spec.suspend && wakes(resource))
           .map(resync),
       );
 
@@ -48,5 +48,5 @@ export function webhookSigners(routing: Routing): (namespace: string | undefined
   return async (namespace) =>
     namespace === undefined
       ? [{ secrets: clusterSecrets(), deliver: waking(() => true) }]
-      : Promise.all(documents.webhookRefsIn(namespace).map((id) => signerFor(namespace, id)));
+      : Promise.all(resources.webhookRefsIn(namespace).map((id) => signerFor(namespace, id)));
 }

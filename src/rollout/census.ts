@@ -3,21 +3,21 @@
 import { isDone } from "../api/conditions.ts";
 import { type Content, pickKeys } from "../api/content.ts";
 import { DEFAULTS } from "../api/defaults.ts";
-import { type ContentChange, type Document, targetName } from "../api/document.ts";
 import { durationMs } from "../api/duration.ts";
 import type { Owed, RolloutRecord } from "../api/records.ts";
+import { type ContentChange, type Resource, targetName } from "../api/resource.ts";
 import { judge, type Standing } from "./judge.ts";
 import { byName, keysRead, optedIn, revisionHeld, type Workload } from "./workload.ts";
 
 /** A steady stream of changes delays a restart by at most this many debounce times. */
 const MOST_DEBOUNCES = 10;
 
-function debounceMs({ spec }: Pick<Document, "spec">): number {
+function debounceMs({ spec }: Pick<Resource, "spec">): number {
   return durationMs(spec.rollout?.debounce ?? DEFAULTS.debounce);
 }
 
-export function latestStart(document: Pick<Document, "spec">, since: number): number {
-  return since + MOST_DEBOUNCES * debounceMs(document);
+export function latestStart(resource: Pick<Resource, "spec">, since: number): number {
+  return since + MOST_DEBOUNCES * debounceMs(resource);
 }
 
 interface Earlier {
@@ -31,25 +31,25 @@ export function takeCensus(
   readers: readonly Workload[],
   now: number,
 ): { rollout?: RolloutRecord; newSeries: boolean } {
-  const { document, revision, previous, series, rollback } = change;
+  const { resource, revision, previous, series, rollback } = change;
   const open = previous?.rollout;
   const unfinished = (workload: Workload): Earlier | undefined => {
     const owed = open?.workloads.find(({ kind, name }) => kind === workload.kind && name === workload.name);
     if (!previous || !open || !owed) return undefined;
     const { state } = judge(
-      { document, series: previous.series, record: open, reported: document.status.rollout, now },
+      { resource, series: previous.series, record: open, reported: resource.status.rollout, now },
       owed,
       workload,
     );
     return isDone({ state }) ? undefined : { owed, state };
   };
 
-  const consumers = readers.filter((workload) => optedIn(workload, document)).sort(byName);
+  const consumers = readers.filter((workload) => optedIn(workload, resource)).sort(byName);
   const earlier = consumers.map(unfinished);
   const workloads = consumers.flatMap((workload, index) => entryFor(change, workload, earlier[index]) ?? []);
   // The Secret came back from a backup that is older than the workloads' records.
   const newSeries = readers.some(
-    (workload) => revisionHeld(workload, targetName(document), { resource: document.name, series }) >= revision,
+    (workload) => revisionHeld(workload, targetName(resource), { resource: resource.name, series }) >= revision,
   );
   if (workloads.length === 0) return { newSeries };
 
@@ -61,15 +61,15 @@ export function takeCensus(
     from: takesOver ? open.from : previous?.change.revision,
     rollback: rollback || undefined,
     since,
-    due: rollback ? now : Math.ceil(Math.min(now + debounceMs(document), latestStart(document, since))),
+    due: rollback ? now : Math.ceil(Math.min(now + debounceMs(resource), latestStart(resource, since))),
     workloads,
   };
   return { rollout, newSeries };
 }
 
 function entryFor(change: ContentChange, workload: Workload, earlier: Earlier | undefined): Owed | undefined {
-  const { document, revision, before, after, series } = change;
-  const secret = targetName(document);
+  const { resource, revision, before, after, series } = change;
+  const secret = targetName(resource);
   const keys = keysRead(workload, secret) ?? [];
   const seen = (content: Content): string => change.fingerprint(keys === "all" ? content : pickKeys(content, keys));
   const [was, will] = [before && seen(before), seen(after)];
@@ -80,7 +80,7 @@ function entryFor(change: ContentChange, workload: Workload, earlier: Earlier | 
   const has = waiting ? earlier.owed.has : was;
   if (has === will) {
     // The values are back to those that its pods have. If its restart for them never finished, that is still watched.
-    const held = revisionHeld(workload, secret, { resource: document.name, series });
+    const held = revisionHeld(workload, secret, { resource: resource.name, series });
     return earlier?.owed.interrupted && held > 0 ? { ...earlier.owed, revision: held } : undefined;
   }
   return {

@@ -1,14 +1,14 @@
 /** Where one workload stands in a rollout. Pure: everything comes from the Secret's record, the workload and the status. */
 import { isDone } from "../api/conditions.ts";
 import { DEFAULTS } from "../api/defaults.ts";
-import { type Document, targetName } from "../api/document.ts";
 import { durationMs } from "../api/duration.ts";
 import type { Owed, RolloutRecord } from "../api/records.ts";
+import { type Resource, targetName } from "../api/resource.ts";
 import type { RolloutStatus, WorkloadStatus } from "../api/types.ts";
 import { keysRead, optedIn, revisionHeld, type Workload } from "./workload.ts";
 
 export interface Rollout {
-  document: Pick<Document, "namespace" | "name" | "spec">;
+  resource: Pick<Resource, "namespace" | "name" | "spec">;
   series: string;
   record: RolloutRecord;
   /** What was last reported, of this or an earlier rollout. */
@@ -35,14 +35,14 @@ export function judge(rollout: Rollout, owed: Owed, workload: Workload | undefin
   // These are final: a pod that crashes a day later is not this change's failure.
   if (earlier && isDone(earlier)) return earlier;
   const { kind, name } = owed;
-  const { document, series } = rollout;
-  const secret = targetName(document);
+  const { resource, series } = rollout;
+  const secret = targetName(resource);
   if (!workload || !keysRead(workload, secret))
     return { kind, name, ...skipped("It was deleted, or no longer reads the Secret.") };
   if (workload.health.idle)
     return { kind, name, ...skipped("It is scaled to zero. Its next pods read the new content.") };
 
-  const recorded = revisionHeld(workload, secret, { resource: document.name, series }) >= owed.revision;
+  const recorded = revisionHeld(workload, secret, { resource: resource.name, series }) >= owed.revision;
   const restarted = recorded || earlier?.state === "Progressing" || earlier?.state === "Failed";
   return {
     kind,
@@ -58,12 +58,12 @@ export function rolledByOthers(owed: Owed, workload: Workload): boolean {
   return (owed.template !== "" && owed.template !== workload.template) || (owed.marked === true && !workload.marked);
 }
 
-function beforeRestart({ document }: Rollout, owed: Owed, workload: Workload): State {
+function beforeRestart({ resource }: Rollout, owed: Owed, workload: Workload): State {
   if (rolledByOthers(owed, workload)) return skipped("Another update has rolled it since the change.");
-  return optedIn(workload, document) ? { state: "Pending" } : skipped("It has opted out of restarts.");
+  return optedIn(workload, resource) ? { state: "Pending" } : skipped("It has opted out of restarts.");
 }
 
-function afterRestart({ document, record, now }: Rollout, owed: Owed, workload: Workload): State {
+function afterRestart({ resource, record, now }: Rollout, owed: Owed, workload: Workload): State {
   const { healthy, manual, partition, failedAt, stuckPod } = workload.health;
   if (manual) return skipped(manual);
   if (healthy) {
@@ -74,10 +74,10 @@ function afterRestart({ document, record, now }: Rollout, owed: Owed, workload: 
   }
   if (owed.unhealthy) return skipped("It was restarted, but was unhealthy before the change, so nothing waits for it.");
 
-  const timeout = document.spec.rollout?.timeout ?? DEFAULTS.rolloutTimeout;
+  const timeout = resource.spec.rollout?.timeout ?? DEFAULTS.rolloutTimeout;
   const restartedAt = workload.record?.at ?? record.due;
   const deadline = restartedAt + durationMs(timeout);
-  const free = `kubectl delete pod -n ${document.namespace} ${stuckPod}`;
+  const free = `kubectl delete pod -n ${resource.namespace} ${stuckPod}`;
   const stuck = `Kubernetes does not replace pod ${stuckPod} while it is not ready.`;
   // A verdict from before our restart is about the previous template.
   const gaveUp = failedAt !== undefined && failedAt >= restartedAt;

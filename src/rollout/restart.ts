@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
-import { type Document, targetName } from "../api/document.ts";
 import { ANNOTATIONS } from "../api/names.ts";
 import { readState, type SyncRecord, writeRecord } from "../api/records.ts";
+import { type Resource, targetName } from "../api/resource.ts";
 import { type Client, METADATA } from "../kube/client.ts";
 import type { Clock } from "../kube/clock.ts";
 import type { EventRecorder } from "../kube/events.ts";
@@ -65,7 +65,7 @@ function whileFresh({ client, clock }: RestartContext, readings: Reading[]): Cli
  */
 export async function restart(
   context: RestartContext,
-  document: Document,
+  resource: Resource,
   workload: Workload,
   readings: Reading[],
   now: number,
@@ -94,5 +94,5 @@ export async function restart(
     message,
   });
   context.metrics.restarts.inc({ kind });
-  context.log.info({ resource: keyOf(document), secret: targetName(document), workload: `${kind}/${name}` }, message);
+  context.log.info({ resource: keyOf(resource), secret: targetName(resource), workload: `${kind}/${name}` }, message);
 }

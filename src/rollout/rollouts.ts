@@ -1,7 +1,7 @@
 import { isDone } from "../api/conditions.ts";
 import { DEFAULTS } from "../api/defaults.ts";
-import { type ContentChange, type Document, targetName } from "../api/document.ts";
 import type { Owed, RolloutRecord, SyncRecord } from "../api/records.ts";
+import { type ContentChange, type Resource, targetName } from "../api/resource.ts";
 import type { RolloutStatus, WorkloadStatus } from "../api/types.ts";
 import { ApiError } from "../kube/errors.ts";
 import { latestStart, takeCensus } from "./census.ts";
@@ -11,7 +11,7 @@ import { completed, type Summary, unfinished } from "./summary.ts";
 import { optedIn, type Workload } from "./workload.ts";
 
 export interface Situation {
-  document: Document;
+  resource: Resource;
   /** The record on its Secret, which is known to be right. */
   record: SyncRecord;
   reported: RolloutStatus | undefined;
@@ -54,19 +54,19 @@ export class Rollouts {
 
   async plan(change: ContentChange): Promise<{ rollout?: RolloutRecord; newSeries?: boolean }> {
     const { workloads, clock } = this.#context;
-    const { document } = change;
-    const readers = (): Workload[] => workloads.readersOf(document.namespace, targetName(document));
+    const { resource } = change;
+    const readers = (): Workload[] => workloads.readersOf(resource.namespace, targetName(resource));
     // A workload that our watch has not shown yet would miss this change for good.
-    if (document.spec.rollout?.auto || readers().some((workload) => optedIn(workload, document)))
-      await workloads.refresh(document.namespace);
+    if (resource.spec.rollout?.auto || readers().some((workload) => optedIn(workload, resource)))
+      await workloads.refresh(resource.namespace);
     return takeCensus(change, readers(), clock.wall());
   }
 
   async advance(situation: Situation): Promise<Progress> {
-    const { document, record, reported, settled } = situation;
+    const { resource, record, reported, settled } = situation;
     if (!record.rollout) return { summary: this.#afterwards(situation) };
     const rollout = {
-      document,
+      resource,
       series: record.series,
       record: record.rollout,
       reported,
@@ -78,7 +78,7 @@ export class Rollouts {
     const failed = turns.find(({ standing }) => standing.state === "Failed")?.standing;
     const halted =
       failed !== undefined || (reported?.revision === revision && reported.halted === true && !situation.retried);
-    const due = Math.min(rollout.record.due, latestStart(document, rollout.record.since));
+    const due = Math.min(rollout.record.due, latestStart(resource, rollout.record.since));
     if (!halted && settled && rollout.now >= due) turns = await this.#takeTurns(situation, rollout, turns);
 
     const standings = reportable(turns.map(({ standing }) => standing));
@@ -88,7 +88,7 @@ export class Rollouts {
       (time) => time > rollout.now,
     );
     return {
-      summary: unfinished(revision, standings, halted ? haltAdvice(document, obstacle) : undefined),
+      summary: unfinished(revision, standings, halted ? haltAdvice(resource, obstacle) : undefined),
       step:
         failed && settled && obstacle === undefined
           ? { do: "rollBack", failedWorkload: `${failed.kind} ${failed.name}` }
@@ -99,7 +99,7 @@ export class Rollouts {
   }
 
   #judge(rollout: Rollout, owed: Owed): Standing {
-    return judge(rollout, owed, this.#context.workloads.get(rollout.document.namespace, owed));
+    return judge(rollout, owed, this.#context.workloads.get(rollout.resource.namespace, owed));
   }
 
   /** Giving up on a workload cannot be undone, so that is never decided on the cache alone. */
@@ -109,12 +109,12 @@ export class Rollouts {
       const { state } = this.#judge(rollout, each);
       return (state === "Skipped" || state === "Failed") && state !== reportedStanding(rollout, each)?.state;
     };
-    if (owed.some(givesUp)) await this.#context.workloads.refresh(rollout.document.namespace);
+    if (owed.some(givesUp)) await this.#context.workloads.refresh(rollout.resource.namespace);
     return owed.map((each) => this.#judge(rollout, each));
   }
 
   async #takeTurns(situation: Situation, rollout: Rollout, turns: Turn[]): Promise<Turn[]> {
-    const { maxParallel = Number.POSITIVE_INFINITY } = situation.document.spec.rollout ?? {};
+    const { maxParallel = Number.POSITIVE_INFINITY } = situation.resource.spec.rollout ?? {};
     let free = maxParallel - turns.filter(({ standing }) => standing.state === "Progressing").length;
     const after = [...turns];
     for (const [index, owed] of rollout.record.workloads.entries()) {
@@ -127,36 +127,36 @@ export class Rollouts {
     return after;
   }
 
-  async #takeTurn({ document, record }: Situation, rollout: Rollout, owed: Owed): Promise<Turn> {
+  async #takeTurn({ resource, record }: Situation, rollout: Rollout, owed: Owed): Promise<Turn> {
     const { client, workloads, clock } = this.#context;
     for (let tries = 1; ; tries++) {
-      const [workload, standing] = [workloads.get(document.namespace, owed), this.#judge(rollout, owed)];
+      const [workload, standing] = [workloads.get(resource.namespace, owed), this.#judge(rollout, owed)];
       if (!workload || standing.state !== "Pending") return { standing };
       try {
-        const readings = await readingsOf(client, workload, { secret: targetName(document), record });
+        const readings = await readingsOf(client, workload, { secret: targetName(resource), record });
         // Another Secret of this workload has changed too, and is still in its quiet time: one restart serves both.
         const dues = readings
           .slice(1)
           .map((reading) => (awaits(workload, reading) ? (reading.record.rollout?.due ?? 0) : 0));
-        const wakeAt = Math.min(Math.max(0, ...dues), latestStart(document, rollout.record.since));
+        const wakeAt = Math.min(Math.max(0, ...dues), latestStart(resource, rollout.record.since));
         if (!rollout.record.rollback && wakeAt > clock.wall()) return { standing, wakeAt };
-        await restart(this.#context, document, workload, readings, clock.wall());
+        await restart(this.#context, resource, workload, readings, clock.wall());
         return { standing: this.#judge(rollout, owed) };
       } catch (error) {
         // A server that is away or busy would keep each of the other workloads waiting as long.
         if (!(error instanceof ApiError) || error.status === 0 || error.status === 429) throw error;
         if (error.status !== 409 || tries === CONFLICT_TRIES) return afterError(standing, error);
-        await workloads.refreshOne(document.namespace, owed);
+        await workloads.refreshOne(resource.namespace, owed);
       }
     }
   }
 
   /** There is no open rollout. The status may be a step behind, if we died just after closing one. */
-  #afterwards({ document, record, reported }: Situation): Summary | undefined {
+  #afterwards({ resource, record, reported }: Situation): Summary | undefined {
     const { revision } = record.change;
-    if (reported?.revision !== revision) return reported || document.spec.rollout ? completed(revision, []) : undefined;
+    if (reported?.revision !== revision) return reported || resource.spec.rollout ? completed(revision, []) : undefined;
     const finished = (each: WorkloadStatus): WorkloadStatus => {
-      const healthy = this.#context.workloads.get(document.namespace, each)?.health.healthy;
+      const healthy = this.#context.workloads.get(resource.namespace, each)?.health.healthy;
       return isDone(each) ? each : { kind: each.kind, name: each.name, state: healthy ? "Healthy" : "Skipped" };
     };
     return completed(revision, reported.workloads.map(finished));
@@ -173,13 +173,13 @@ function afterError(standing: Standing, error: ApiError): Turn {
 }
 
 /** Undefined if a failure is to be rolled back. Empty if nobody asked for that. */
-function whyNoRollback({ document: { spec }, hasWayBack }: Situation, record: RolloutRecord): string | undefined {
+function whyNoRollback({ resource: { spec }, hasWayBack }: Situation, record: RolloutRecord): string | undefined {
   if (record.rollback) return "This was a rollback, and is not rolled back in turn. ";
   if ((spec.rollout?.onFailure ?? DEFAULTS.onFailure) === "Halt") return "";
   if (spec.pinnedRevision !== undefined) return "A pinned revision is not rolled back. ";
   return hasWayBack ? undefined : "No different revision that rolled out well is kept. ";
 }
 
-function haltAdvice({ namespace, name }: Document, obstacle = ""): string {
+function haltAdvice({ namespace, name }: Resource, obstacle = ""): string {
   return `${obstacle}No more restarts start. Save different content, or once it is healthy go on with: kubectl occson sync --retry -n ${namespace} ${name}`;
 }

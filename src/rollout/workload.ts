@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
-import type { Document } from "../api/document.ts";
 import { ANNOTATIONS } from "../api/names.ts";
 import { readWorkloadRecord, type WorkloadRecord } from "../api/records.ts";
+import type { Resource } from "../api/resource.ts";
 import type { Versioned } from "../kube/informer.ts";
 import { type Health, healthOf, type RawWorkload, type WorkloadKind } from "./health.ts";
 import { type Keys, secretsRead } from "./reads.ts";
@@ -46,7 +46,7 @@ export function keysRead(workload: Workload, secretName: string): Keys | undefin
   return workload.reads.find(({ secret }) => secret === secretName)?.keys;
 }
 
-export function optedIn(workload: Workload, { spec }: Pick<Document, "spec">): boolean {
+export function optedIn(workload: Workload, { spec }: Pick<Resource, "spec">): boolean {
   return workload.wantsRestarts ?? spec.rollout?.auto ?? false;
 }
 

@@ -1,9 +1,9 @@
 /** Builds the one write that brings a Secret to what is wanted. */
 import { type Content, unpackContent } from "../api/content.ts";
 import { DEFAULTS } from "../api/defaults.ts";
-import { targetName } from "../api/document.ts";
 import { ANNOTATIONS, GROUP } from "../api/names.ts";
 import { type SyncRecord, writeRecord } from "../api/records.ts";
+import { targetName } from "../api/resource.ts";
 import type { OwnerReference } from "../kube/objects.ts";
 import { activeWriters, type Facts, managers, merges } from "./conflicts.ts";
 import type { LiveSecret } from "./live-secret.ts";
@@ -26,19 +26,19 @@ export interface SecretBody {
 
 /** A whole Secret if there is none, else a merge patch that is guarded by its version. Undefined if nothing differs. */
 export function secretBody(facts: Facts, record: SyncRecord, content: Content): SecretBody | undefined {
-  const { document, live, known, stored } = facts;
-  const { target = {} } = document.spec;
+  const { resource, live, known, stored } = facts;
+  const { target = {} } = resource.spec;
   const labels = Object.entries(target.labels ?? {});
   const annotations: [string, string][] = [
     ...Object.entries(target.annotations ?? {}).filter(([name]) => !name.startsWith(`${GROUP}/`)),
     [ANNOTATIONS.managedBy, managedBy(facts)],
     [ANNOTATIONS.state, writeRecord({ writers: writersAfter(facts, record) })],
   ];
-  const owners = (target.creationPolicy ?? DEFAULTS.creationPolicy) === "Owner" ? [ownerReference(document)] : [];
+  const owners = (target.creationPolicy ?? DEFAULTS.creationPolicy) === "Owner" ? [ownerReference(resource)] : [];
   if (!live) {
     return {
       metadata: {
-        name: targetName(document),
+        name: targetName(resource),
         labels: target.labels,
         annotations: Object.fromEntries(annotations),
         ownerReferences: owners,
@@ -48,33 +48,33 @@ export function secretBody(facts: Facts, record: SyncRecord, content: Content): 
     };
   }
 
-  const previous = known?.secretName === targetName(document) ? known.record : stored;
+  const previous = known?.secretName === targetName(resource) ? known.record : stored;
   const others = activeWriters(facts);
   const ours = (field: "labels" | "annotations"): string[] =>
     (previous?.[field] ?? []).filter((name) => !others.some((other) => other[field]?.includes(name)));
-  const ownersNow = live.owners.filter((owner) => refersTo(owner, document));
+  const ownersNow = live.owners.filter((owner) => refersTo(owner, resource));
   const sameOwner =
-    ownersNow.length === owners.length && ownersNow.every(({ uid, controller }) => uid === document.uid && controller);
+    ownersNow.length === owners.length && ownersNow.every(({ uid, controller }) => uid === resource.uid && controller);
   const metadata = {
     labels: edits(Object.entries(live.labels ?? {}), labels, ours("labels")),
     annotations: edits(Object.entries(live.annotations ?? {}), annotations, ours("annotations")),
-    ownerReferences: sameOwner ? undefined : [...live.owners.filter((owner) => !refersTo(owner, document)), ...owners],
+    ownerReferences: sameOwner ? undefined : [...live.owners.filter((owner) => !refersTo(owner, resource)), ...owners],
   };
-  const data = live.content === content && !merges(document) ? undefined : dataEdits(facts, live, previous, content);
+  const data = live.content === content && !merges(resource) ? undefined : dataEdits(facts, live, previous, content);
   return data || Object.values(metadata).some(Boolean)
     ? { metadata: { ...metadata, resourceVersion: live.resourceVersion }, data }
     : undefined;
 }
 
 function dataEdits(
-  { document, known }: Facts,
+  { resource, known }: Facts,
   live: LiveSecret,
   previous: SyncRecord | undefined,
   content: Content,
 ): Edits | undefined {
   const present = unpackContent(live.content);
   const served = previous && previous === known?.record && known.content ? unpackContent(known.content).keys() : [];
-  return edits(present, unpackContent(content), merges(document) ? (previous?.keys ?? served) : present.keys());
+  return edits(present, unpackContent(content), merges(resource) ? (previous?.keys ?? served) : present.keys());
 }
 
 /** What turns `present` into `wanted`, removing nothing but `ours`. */
@@ -89,10 +89,10 @@ function edits(
   return set.length + removed.length > 0 ? Object.fromEntries([...set, ...removed]) : undefined;
 }
 
-function managedBy({ document, live }: Facts): string {
+function managedBy({ resource, live }: Facts): string {
   const named = managers(live);
-  const asWritten = named.includes(document.name) && live?.annotations?.[ANNOTATIONS.managedBy];
-  return asWritten || [...named, document.name].join(",");
+  const asWritten = named.includes(resource.name) && live?.annotations?.[ANNOTATIONS.managedBy];
+  return asWritten || [...named, resource.name].join(",");
 }
 
 /** The record of a merging resource that has gone stays, in case it is restored, until someone takes one of its keys. */

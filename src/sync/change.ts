@@ -1,6 +1,6 @@
 /** Tells a change of content from drift, and describes it. */
 import { type Content, packContent, unpackContent } from "../api/content.ts";
-import { targetName } from "../api/document.ts";
+import { targetName } from "../api/resource.ts";
 import type { HistoryEntry } from "../api/types.ts";
 import { type Facts, merges } from "./conflicts.ts";
 
@@ -21,19 +21,19 @@ export function compare(facts: Facts, content: Content, digest: string): Compari
 }
 
 function seenByReaders(
-  { document, known, live }: Facts,
+  { resource, known, live }: Facts,
   content: Content,
   served: Content | undefined,
 ): Content | undefined {
-  if (known?.secretName !== targetName(document)) {
+  if (known?.secretName !== targetName(resource)) {
     if (!live) return content;
     // A first merge is a first sync for the keys that it adds, and a change for those that it overwrites.
-    return merges(document) ? overlay(content, live.content, (key, own) => own.has(key)) : live.content;
+    return merges(resource) ? overlay(content, live.content, (key, own) => own.has(key)) : live.content;
   }
   if (!served || !live || !known.record.keys) return served;
   // It has been merging, so keys that were other people's change too if it now takes or removes them.
   const wanted = unpackContent(content);
-  return overlay(served, live.content, (key, own) => !own.has(key) && (wanted.has(key) || !merges(document)));
+  return overlay(served, live.content, (key, own) => !own.has(key) && (wanted.has(key) || !merges(resource)));
 }
 
 function overlay(

@@ -1,7 +1,7 @@
 /** Decides which content a resource serves: a pin, the way back, Occson's, or the last good one. */
 import type { Content } from "../api/content.ts";
-import type { Document } from "../api/document.ts";
 import { Failure, type ReadyReason } from "../api/reasons.ts";
+import type { Resource } from "../api/resource.ts";
 import type { Refusals } from "../api/types.ts";
 import type { Digester } from "./digest.ts";
 import type { History } from "./history.ts";
@@ -25,7 +25,7 @@ export interface Choice {
 }
 
 export interface Situation {
-  document: Document;
+  resource: Resource;
   known: Known | undefined;
   offer: Offer;
   /** Roll back, because this workload failed. */
@@ -35,33 +35,33 @@ export interface Situation {
 const MOST_REFUSALS = 16;
 
 export async function choose(situation: Situation, digester: Digester, history: History): Promise<Choice> {
-  const { document, known, offer, failedWorkload } = situation;
-  const { retryAt } = document;
+  const { resource, known, offer, failedWorkload } = situation;
+  const { retryAt } = resource;
   const remembered = known?.record.refused;
   // A retry waits for its own fetch, since Occson may hold mended content by now.
   const retrying = retryAt !== undefined && retryAt !== remembered?.retry && retryAt === offer.handled.retryAt;
   const refused = retrying ? undefined : remembered;
-  const { pinnedRevision } = document.spec;
+  const { pinnedRevision } = resource.spec;
   if (pinnedRevision !== undefined) return { refused, ...(await pin(situation, pinnedRevision, history)) };
 
   const from = known?.record.rollout?.from;
-  const good = failedWorkload && (await history.read(document, from));
+  const good = failedWorkload && (await history.read(resource, from));
   if (known?.content && good && good !== known.content) {
     const refusal = {
       revision: known.record.change.revision,
-      digest: digester.digest(document, known.content),
+      digest: digester.digest(resource, known.content),
       cause: failedWorkload,
     };
     const contents = [refusal, ...(refused?.contents ?? [])].slice(0, MOST_REFUSALS);
-    const verdict = rolledBack(document, refusal);
+    const verdict = rolledBack(resource, refusal);
     return { content: good, restores: from, rollback: true, refused: { retry: retryAt, contents }, verdict };
   }
 
   const { opened } = offer;
   if (!opened || opened.failure) return { refused, verdict: opened?.failure };
-  const digest = refused && opened.content !== known?.content && digester.digest(document, opened.content);
+  const digest = refused && opened.content !== known?.content && digester.digest(resource, opened.content);
   const refusal = refused?.contents.find((each) => each.digest === digest);
-  if (refusal) return { refused, verdict: rolledBack(document, refusal) };
+  if (refusal) return { refused, verdict: rolledBack(resource, refusal) };
   return {
     content: opened.content,
     refused,
@@ -69,7 +69,7 @@ export async function choose(situation: Situation, digester: Digester, history: 
   };
 }
 
-function rolledBack({ namespace, name }: Document, { revision, cause }: Refusals["contents"][number]): Verdict {
+function rolledBack({ namespace, name }: Resource, { revision, cause }: Refusals["contents"][number]): Verdict {
   const remedy = `Save different content, or try the same again with: kubectl occson sync --retry -n ${namespace} ${name}`;
   return {
     reason: "RolledBack",
@@ -78,12 +78,12 @@ function rolledBack({ namespace, name }: Document, { revision, cause }: Refusals
 }
 
 async function pin(
-  { document, known }: Situation,
+  { resource, known }: Situation,
   revision: number,
   history: History,
 ): Promise<Omit<Choice, "refused">> {
   const serving = known && [known.record.change.revision, known.record.change.restores].includes(revision);
-  const content = (serving && known.content) || (await history.read(document, revision));
+  const content = (serving && known.content) || (await history.read(resource, revision));
   if (content) {
     return {
       content,
@@ -94,7 +94,7 @@ async function pin(
       },
     };
   }
-  const kept = history.list(document).map((change) => change.revision);
+  const kept = history.list(resource).map((change) => change.revision);
   const remedy =
     kept.length > 0 ? `Pin one of ${kept.join(", ")}, or remove pinnedRevision.` : "Remove pinnedRevision.";
   return { verdict: new Failure("RevisionNotFound", `Revision ${revision} is not kept. ${remedy}`) };

@@ -1,7 +1,7 @@
 import { unpackContent } from "../api/content.ts";
 import { DEFAULTS } from "../api/defaults.ts";
-import type { Document } from "../api/document.ts";
 import { Failure } from "../api/reasons.ts";
+import type { Resource } from "../api/resource.ts";
 import type { SecretRef, Source, Spec } from "../api/types.ts";
 import { markedEncoding, savedText } from "../text/mark.ts";
 import type { SecretCache } from "./secret-cache.ts";
@@ -40,7 +40,7 @@ export function cleanCredential(base64: string): string {
 
 export async function readCredentials(
   secrets: SecretCache,
-  { namespace, spec }: Document,
+  { namespace, spec }: Resource,
 ): Promise<SourceCredentials[]> {
   const read = async (ref: SecretRef | undefined, what: string, defaultKey: string): Promise<string> => {
     if (!ref)

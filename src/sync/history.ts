@@ -1,7 +1,7 @@
 import { type Content, unpackContent } from "../api/content.ts";
-import type { Document } from "../api/document.ts";
 import { ANNOTATIONS, HISTORY_LABEL } from "../api/names.ts";
 import { writeRecord } from "../api/records.ts";
+import type { Resource } from "../api/resource.ts";
 import type { HistoryEntry } from "../api/types.ts";
 import { type Client, METADATA } from "../kube/client.ts";
 import { hasStatus, ignoreNotFound } from "../kube/errors.ts";
@@ -22,41 +22,41 @@ export class History {
   }
 
   /** Newest first. */
-  list(document: Document): HistoryEntry[] {
-    return this.#index.of(document).map((kept) => kept.change);
+  list(resource: Resource): HistoryEntry[] {
+    return this.#index.of(resource).map((kept) => kept.change);
   }
 
-  has(document: Document, revision: number | undefined): boolean {
-    return this.list(document).some((change) => change.revision === revision);
+  has(resource: Resource, revision: number | undefined): boolean {
+    return this.list(resource).some((change) => change.revision === revision);
   }
 
-  async read(document: Document, revision: number | undefined): Promise<Content | undefined> {
-    const kept = this.#index.of(document).find(({ change }) => change.revision === revision);
+  async read(resource: Resource, revision: number | undefined): Promise<Content | undefined> {
+    const kept = this.#index.of(resource).find(({ change }) => change.revision === revision);
     if (!kept) return undefined;
     const raw = await this.#client.get<RawSecret>(pathOf(SECRETS, kept.namespace, kept.name));
     if (!raw) this.#index.drop(kept);
     return raw && liveSecret(raw).content;
   }
 
-  async keep(document: Document, change: HistoryEntry, content: Content): Promise<void> {
-    if (this.has(document, change.revision)) return;
-    const name = historyName(document.name, change.revision);
+  async keep(resource: Resource, change: HistoryEntry, content: Content): Promise<void> {
+    if (this.has(resource, change.revision)) return;
+    const name = historyName(resource.name, change.revision);
     const body = {
       metadata: {
         name,
         labels: { [HISTORY_LABEL]: String(change.revision) },
-        annotations: { [ANNOTATIONS.history]: writeRecord({ resource: document.name, change }) },
-        ownerReferences: [ownerReference(document)],
+        annotations: { [ANNOTATIONS.history]: writeRecord({ resource: resource.name, change }) },
+        ownerReferences: [ownerReference(resource)],
       },
       immutable: true,
       data: Object.fromEntries(unpackContent(content)),
     };
     const stored = await this.#client
-      .create<KubeObject>(pathOf(SECRETS, document.namespace), body, METADATA)
+      .create<KubeObject>(pathOf(SECRETS, resource.namespace), body, METADATA)
       .catch(async (error) => {
         // Most likely our own earlier try, whose answer was lost.
         if (!hasStatus(error, 409)) throw error;
-        const found = await this.#client.get<KubeObject>(pathOf(SECRETS, document.namespace, name), METADATA);
+        const found = await this.#client.get<KubeObject>(pathOf(SECRETS, resource.namespace, name), METADATA);
         if (!found) throw error;
         return found;
       });
@@ -70,12 +70,12 @@ export class History {
 
   /** Keeps `needed` and fills up to `limit` with the newest others. Takes back those of an earlier resource of this name. */
   async tidy(
-    document: Document,
+    resource: Resource,
     current: number,
     limit: number,
     needed: readonly (number | undefined)[],
   ): Promise<void> {
-    const all = this.#index.of(document);
+    const all = this.#index.of(resource);
     // A copy of the current revision is for a change that is about to be written, and is no earlier content yet.
     const earlier = all.filter(({ change }) => change.revision !== current);
     const spare = earlier.filter(({ change }) => !needed.includes(change.revision));
@@ -84,15 +84,15 @@ export class History {
       if (surplus.includes(kept)) {
         await this.#client.delete(pathOf(SECRETS, kept.namespace, kept.name), { uid: kept.uid });
         this.#index.drop(kept);
-      } else if (kept.ownerUid !== document.uid) {
-        await this.#takeBack(document, kept);
+      } else if (kept.ownerUid !== resource.uid) {
+        await this.#takeBack(resource, kept);
       }
     }
   }
 
-  async #takeBack(document: Document, kept: Kept): Promise<void> {
-    await confirmAlive(this.#client, document);
-    const patch = { metadata: { resourceVersion: kept.resourceVersion, ownerReferences: [ownerReference(document)] } };
+  async #takeBack(resource: Resource, kept: Kept): Promise<void> {
+    await confirmAlive(this.#client, resource);
+    const patch = { metadata: { resourceVersion: kept.resourceVersion, ownerReferences: [ownerReference(resource)] } };
     const path = pathOf(SECRETS, kept.namespace, kept.name);
     const patched = await this.#client.patch<KubeObject>(path, patch, METADATA).catch(ignoreNotFound);
     if (patched) this.#index.put(patched.metadata);

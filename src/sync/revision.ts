@@ -3,8 +3,8 @@ import { randomUUID } from "node:crypto";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { type Content, packContent, unpackContent } from "../api/content.ts";
 import { DEFAULTS } from "../api/defaults.ts";
-import { type Document, type PlanRestarts, targetName } from "../api/document.ts";
 import type { SyncRecord } from "../api/records.ts";
+import { type PlanRestarts, type Resource, targetName } from "../api/resource.ts";
 import { type Clock, timestamp } from "../kube/clock.ts";
 import { type Comparison, compare, describeKeys } from "./change.ts";
 import type { Choice } from "./choose.ts";
@@ -40,17 +40,17 @@ const newSeries = (): string => randomUUID().slice(0, 8);
 
 /** When the old content is sure to be kept, that call leaves first, and the rest is planned while it is under way. */
 export async function planRevision(context: RevisionContext, facts: Facts, wanted: Wanted): Promise<Revision> {
-  const { document, known } = facts;
-  const digest = context.digester.digest(document, wanted.content);
+  const { resource, known } = facts;
+  const digest = context.digester.digest(resource, wanted.content);
   const { changed, before } = compare(facts, wanted.content, digest);
   const plan = (): Promise<SyncRecord> => nextRecord(context, facts, wanted, { changed, before, digest });
   if (!known?.content) return { record: await plan(), changed: changed || !known, keepOld: async () => {} };
 
   const { content } = known;
-  const keep = (): Promise<void> => context.history.keep(document, known.record.change, content);
-  if (!changed || !keepsHistory(document)) {
+  const keep = (): Promise<void> => context.history.keep(resource, known.record.change, content);
+  if (!changed || !keepsHistory(resource)) {
     const record = await plan();
-    return { record, changed, keepOld: async () => (isNeeded(document, known, record, changed) ? keep() : undefined) };
+    return { record, changed, keepOld: async () => (isNeeded(resource, known, record, changed) ? keep() : undefined) };
   }
   const kept = keep();
   const settled = kept.catch(() => {});
@@ -70,16 +70,16 @@ async function nextRecord(
   wanted: Wanted,
   { changed, before, digest }: Comparison & { digest: string },
 ): Promise<SyncRecord> {
-  const { document, known, stored } = facts;
+  const { resource, known, stored } = facts;
   const { digester, history, clock } = context;
   const { content, restores, refused, rollback = false } = wanted;
-  const here = known?.secretName === targetName(document);
+  const here = known?.secretName === targetName(resource);
   const previous = here ? known?.record : stored;
 
   let { series, change } = known?.record ?? { series: newSeries(), change: undefined };
   let rollout = here && !wanted.rolledOut ? previous?.rollout : undefined;
   if (changed || !change) {
-    const revision = Math.max(change?.revision ?? 0, history.list(document)[0]?.revision ?? 0) + 1;
+    const revision = Math.max(change?.revision ?? 0, history.list(resource)[0]?.revision ?? 0) + 1;
     change = {
       revision,
       time: timestamp(clock.wall()),
@@ -87,9 +87,9 @@ async function nextRecord(
       restores,
     };
     if (before !== content || rollout) {
-      const fingerprint = (part: Content): string => digester.fingerprint(document, part);
+      const fingerprint = (part: Content): string => digester.fingerprint(resource, part);
       const plan = await context.planRestarts({
-        document,
+        resource,
         revision,
         before,
         after: content,
@@ -102,10 +102,10 @@ async function nextRecord(
       if (plan.newSeries) series = newSeries();
     }
   }
-  const { labels, annotations } = document.spec.target ?? {};
-  const keys = merges(document) ? [...unpackContent(content).keys()] : undefined;
+  const { labels, annotations } = resource.spec.target ?? {};
+  const keys = merges(resource) ? [...unpackContent(content).keys()] : undefined;
   return {
-    resource: document.name,
+    resource: resource.name,
     series,
     digest,
     change,
@@ -117,10 +117,10 @@ async function nextRecord(
   };
 }
 
-const keepsHistory = ({ spec }: Document): boolean => (spec.revisionHistoryLimit ?? DEFAULTS.revisionHistoryLimit) > 0;
+const keepsHistory = ({ spec }: Resource): boolean => (spec.revisionHistoryLimit ?? DEFAULTS.revisionHistoryLimit) > 0;
 
 /** Whether the content served so far must go into the history before this write, whatever its limit. */
-function isNeeded({ spec }: Document, known: Known, next: SyncRecord, changed: boolean): boolean {
+function isNeeded({ spec }: Resource, known: Known, next: SyncRecord, changed: boolean): boolean {
   const { revision } = known.record.change;
   if (spec.pinnedRevision === revision) return true;
   const wayBack = spec.rollout?.onFailure === "Rollback" && next.rollout?.from === revision;

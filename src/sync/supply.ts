@@ -1,5 +1,5 @@
-import type { Document } from "../api/document.ts";
 import { Failure } from "../api/reasons.ts";
+import type { Resource } from "../api/resource.ts";
 import { readCredentials, type SourceCredentials } from "./credentials.ts";
 import { Feed, type FeedContext } from "./feed.ts";
 import type { Opened } from "./opener.ts";
@@ -70,11 +70,11 @@ export class Supply {
     if (this.#webhook === webhook) this.#webhook = undefined;
   }
 
-  async offer(document: Document, secrets: SecretCache): Promise<Offer> {
-    const { requestedAt, retryAt, notifiedAt, status } = document;
+  async offer(resource: Resource, secrets: SecretCache): Promise<Offer> {
+    const { requestedAt, retryAt, notifiedAt, status } = resource;
     let feed: Feed;
     try {
-      feed = this.#feedFor(document, await readCredentials(secrets, document));
+      feed = this.#feedFor(resource, await readCredentials(secrets, resource));
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       this.stop();
@@ -102,8 +102,8 @@ export class Supply {
     this.#webhook = undefined;
   }
 
-  #feedFor(document: Document, credentials: SourceCredentials[]): Feed {
-    const { spec, status, generation, requestedAt, retryAt, notifiedAt } = document;
+  #feedFor(resource: Resource, credentials: SourceCredentials[]): Feed {
+    const { spec, status, generation, requestedAt, retryAt, notifiedAt } = resource;
     const old = this.#feed;
     if (old?.spec === spec && sameCredentials(old.credentials, credentials)) return old;
     // The new one comes first, so that a document that both read keeps its Retry-After and its stretched key.

@@ -1,6 +1,6 @@
 import { DEFAULTS } from "../api/defaults.ts";
-import { type Document, targetName } from "../api/document.ts";
 import { Failure } from "../api/reasons.ts";
+import { type Resource, targetName } from "../api/resource.ts";
 import type { HistoryEntry, Warning } from "../api/types.ts";
 import { ApiError } from "../kube/errors.ts";
 import { keyOf, pathOf, SECRETS } from "../kube/objects.ts";
@@ -18,7 +18,7 @@ import { type WriterContext, type Written, writeSecret } from "./writer.ts";
 export interface SyncContext extends WriterContext, FeedContext {
   log: Logger;
   metrics: Metrics;
-  rivalsOf(document: Document): Document[];
+  rivalsOf(resource: Resource): Resource[];
   wake(key: string, urgent: boolean): void;
 }
 
@@ -55,12 +55,12 @@ export class Syncer {
   }
 
   /** Throws an ApiError if it should simply be run again. */
-  async sync(document: Document, step?: Step): Promise<SyncResult> {
+  async sync(resource: Resource, step?: Step): Promise<SyncResult> {
     const { digester, history, clock, metrics } = this.#context;
-    const state = this.#stateOf(document);
-    const { facts, offer } = await this.#gather(document, state);
+    const state = this.#stateOf(resource);
+    const { facts, offer } = await this.#gather(resource, state);
     const failedWorkload = step?.do === "rollBack" ? step.failedWorkload : undefined;
-    const choice = await choose({ document, known: facts.known, offer, failedWorkload }, digester, history);
+    const choice = await choose({ resource, known: facts.known, offer, failedWorkload }, digester, history);
     const { written, failure } = await this.#apply(facts, choice, step?.do === "finish");
 
     if (offer.webhook) {
@@ -70,24 +70,24 @@ export class Syncer {
     }
     if (written) {
       const lastName =
-        facts.known?.secretName === written.served.secretName ? document.status.secretName : facts.known?.secretName;
+        facts.known?.secretName === written.served.secretName ? resource.status.secretName : facts.known?.secretName;
       if (lastName !== written.served.secretName) state.abandoned ??= lastName;
       state.served = written.served;
     }
-    const tidied = !written || (await this.#tidy(document, state, written.served));
+    const tidied = !written || (await this.#tidy(resource, state, written.served));
     return {
       verdict: choice.content ? (failure ?? choice.verdict) : choice.verdict,
       written,
       warnings: offer.opened?.failure ? undefined : offer.opened?.warnings,
-      history: history.list(document),
+      history: history.list(resource),
       handled: offer.handled,
       retry: !tidied || failure instanceof Refused,
     };
   }
 
-  onWebhook(document: Document): void {
+  onWebhook(resource: Resource): void {
     // Only a run may replace a state, since one may be using it now.
-    const state = this.#states.get(keyOf(document)) ?? this.#stateOf(document);
+    const state = this.#states.get(keyOf(resource)) ?? this.#stateOf(resource);
     state.supply.onWebhook(this.#context.clock.wall());
   }
 
@@ -97,9 +97,9 @@ export class Syncer {
   }
 
   /** Stops fetching, but remembers the content, so that drift during a suspension is still told from a change. */
-  suspend(document: Document): void {
-    this.#states.get(keyOf(document))?.supply.stop();
-    this.#context.secrets.use(keyOf(document), document.namespace, []);
+  suspend(resource: Resource): void {
+    this.#states.get(keyOf(resource))?.supply.stop();
+    this.#context.secrets.use(keyOf(resource), resource.namespace, []);
   }
 
   /** Returns whether a webhook for it was left unanswered. */
@@ -112,50 +112,50 @@ export class Syncer {
     return unanswered;
   }
 
-  #stateOf(document: Document): State {
-    const key = keyOf(document);
+  #stateOf(resource: Resource): State {
+    const key = keyOf(resource);
     const known = this.#states.get(key);
-    if (known?.uid === document.uid) return known;
+    if (known?.uid === resource.uid) return known;
     this.forget(key);
     const supply = new Supply(this.#context, (urgent) => this.#context.wake(key, urgent));
-    const state = { uid: document.uid, supply, served: undefined, abandoned: undefined };
+    const state = { uid: resource.uid, supply, served: undefined, abandoned: undefined };
     this.#states.set(key, state);
     return state;
   }
 
-  async #gather(document: Document, state: State): Promise<{ facts: Facts; offer: Offer }> {
+  async #gather(resource: Resource, state: State): Promise<{ facts: Facts; offer: Offer }> {
     const { secrets, digester, history, rivalsOf } = this.#context;
-    const { namespace, spec, status, requestedAt, retryAt } = document;
-    const name = targetName(document);
+    const { namespace, spec, status, requestedAt, retryAt } = resource;
+    const name = targetName(resource);
     const pinned = spec.pinnedRevision !== undefined;
-    secrets.use(keyOf(document), namespace, [name, ...(pinned ? [] : credentialSecrets(spec))]);
+    secrets.use(keyOf(resource), namespace, [name, ...(pinned ? [] : credentialSecrets(spec))]);
 
     const look = async (hopeAbsent: boolean): Promise<Facts> => {
       const live = await secrets.read(namespace, name, hopeAbsent);
       const writers = recordsOf(live);
-      const stored = writers.find(({ resource }) => resource === document.name);
-      const known = await establish({ document, remembered: state.served, live, stored }, digester, history);
+      const stored = writers.find((record) => record.resource === resource.name);
+      const known = await establish({ resource, remembered: state.served, live, stored }, digester, history);
       // Another replica has written since we did, and what we fetched before that may be older than what it wrote.
       if (state.served && state.served.record.change.revision !== known?.record.change.revision) state.supply.stop();
       state.served = known;
-      return { document, live, writers, stored, known, rivals: rivalsOf(document) };
+      return { resource, live, writers, stored, known, rivals: rivalsOf(resource) };
     };
     const isNew =
-      !state.served && !status.revision && !pinned && !merges(document) && history.list(document).length === 0;
+      !state.served && !status.revision && !pinned && !merges(resource) && history.list(resource).length === 0;
     const facts = await look(isNew);
     if (pinned) {
       state.supply.stop();
       return { facts, offer: { opened: undefined, handled: { requestedAt, retryAt } } };
     }
-    const offer = await state.supply.offer(document, secrets);
+    const offer = await state.supply.offer(resource, secrets);
     // With nothing to write, no POST will show that a restored resource has a Secret already.
     return { facts: isNew && offer.opened?.failure ? await look(false) : facts, offer };
   }
 
   /** Writes the chosen content. If there is none, or it cannot be written, keeps the last good content in place. */
   async #apply(facts: Facts, choice: Choice, rolledOut: boolean): Promise<{ written?: Written; failure?: Failure }> {
-    const { document, known } = facts;
-    const lastGood = known?.secretName === targetName(document) ? known.content : undefined;
+    const { resource, known } = facts;
+    const lastGood = known?.secretName === targetName(resource) ? known.content : undefined;
     const attempts = choice.content ? [{ ...choice, content: choice.content }] : [];
     if (lastGood && lastGood !== choice.content) {
       attempts.push({
@@ -178,16 +178,16 @@ export class Syncer {
   }
 
   /** Returns false if something is left for another try. It never holds up the status or the restarts. */
-  async #tidy(document: Document, state: State, { record, secretName }: Known): Promise<boolean> {
-    const { spec } = document;
+  async #tidy(resource: Resource, state: State, { record, secretName }: Known): Promise<boolean> {
+    const { spec } = resource;
     const { change, rollout, refused } = record;
     // What a rollback serves and what it refused are both needed again if the Secret or the digest's key is lost.
     const afterRollback = refused && change.restores ? [change.restores, refused.contents[0]?.revision] : [];
     try {
-      if (state.abandoned && state.abandoned !== secretName) await this.#deleteIfOwned(document, state.abandoned);
+      if (state.abandoned && state.abandoned !== secretName) await this.#deleteIfOwned(resource, state.abandoned);
       state.abandoned = undefined;
       const limit = spec.revisionHistoryLimit ?? DEFAULTS.revisionHistoryLimit;
-      await this.#context.history.tidy(document, change.revision, limit, [
+      await this.#context.history.tidy(resource, change.revision, limit, [
         spec.pinnedRevision,
         rollout?.from,
         ...afterRollback,
@@ -195,15 +195,15 @@ export class Syncer {
       return true;
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
-      this.#context.log.warn({ resource: keyOf(document) }, `tidying up failed: ${error.message}`);
+      this.#context.log.warn({ resource: keyOf(resource) }, `tidying up failed: ${error.message}`);
       return false;
     }
   }
 
-  async #deleteIfOwned(document: Document, name: string): Promise<void> {
-    const { namespace } = document;
+  async #deleteIfOwned(resource: Resource, name: string): Promise<void> {
+    const { namespace } = resource;
     const secret = await this.#context.secrets.read(namespace, name);
-    if (!secret?.owners.some(({ uid, controller }) => controller && uid === document.uid)) return;
+    if (!secret?.owners.some(({ uid, controller }) => controller && uid === resource.uid)) return;
     await this.#context.client.delete(pathOf(SECRETS, namespace, name), {
       uid: secret.uid,
       resourceVersion: secret.resourceVersion,

@@ -1,5 +1,5 @@
 import type { Content } from "../api/content.ts";
-import { targetName } from "../api/document.ts";
+import { targetName } from "../api/resource.ts";
 import type { Client } from "../kube/client.ts";
 import { type ApiError, hasStatus } from "../kube/errors.ts";
 import { keyOf, pathOf, SECRETS } from "../kube/objects.ts";
@@ -25,16 +25,16 @@ export interface Written {
 
 /** Brings the Secret to `wanted` in one write, which carries the data, its revision and the restarts that it calls for. */
 export async function writeSecret(context: WriterContext, facts: Facts, wanted: Wanted): Promise<Written> {
-  const { document, live, known } = facts;
+  const { resource, live, known } = facts;
   const { content } = wanted;
-  const secretName = targetName(document);
+  const secretName = targetName(resource);
   checkWritable(facts, content);
   const { record, changed, keepOld } = await planRevision(context, facts, wanted);
   const body = secretBody(facts, record, content);
 
   const client =
     changed && (known || live) ? context.client.within(context.clock, CENSUS_LIFE_MS, "a write") : context.client;
-  const { namespace } = document;
+  const { namespace } = resource;
   const send = async (object: object): Promise<LiveSecret> => {
     const raw = live
       ? client.patch<RawSecret>(pathOf(SECRETS, namespace, secretName), object)
@@ -45,10 +45,10 @@ export async function writeSecret(context: WriterContext, facts: Facts, wanted: 
   let secretUID = live && known?.secretUID === live.uid ? live.uid : undefined;
   try {
     await keepOld();
-    if (live && body?.metadata.ownerReferences?.some(({ uid }) => uid === document.uid))
-      await confirmAlive(context.client, document);
+    if (live && body?.metadata.ownerReferences?.some(({ uid }) => uid === resource.uid))
+      await confirmAlive(context.client, resource);
     const written =
-      body && (await context.secrets.write(keyOf(document), { namespace, name: secretName }, () => send(body)));
+      body && (await context.secrets.write(keyOf(resource), { namespace, name: secretName }, () => send(body)));
     if (!live) secretUID = written?.uid;
   } catch (error) {
     throw hasStatus(error, 400, 403, 413, 422) ? refusal(error) : error;

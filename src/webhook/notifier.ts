@@ -1,5 +1,5 @@
-import { DOCUMENTS } from "../api/document.ts";
 import { ANNOTATIONS } from "../api/names.ts";
+import { RESOURCES } from "../api/resource.ts";
 import { type Client, METADATA } from "../kube/client.ts";
 import { backoff, type Clock, pause } from "../kube/clock.ts";
 import { ApiError, ignoreNotFound } from "../kube/errors.ts";
@@ -31,7 +31,7 @@ export class Notifier {
     const { promise } = line.waiting;
     if (!this.#lines.has(key)) {
       this.#lines.set(key, line);
-      void this.#serve(key, pathOf(DOCUMENTS, namespace, name), line);
+      void this.#serve(key, pathOf(RESOURCES, namespace, name), line);
     }
     return promise;
   }

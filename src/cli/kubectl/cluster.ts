@@ -1,6 +1,6 @@
 import { Command } from "commander";
-import { DOCUMENTS } from "../../api/document.ts";
 import { OPERATOR } from "../../api/names.ts";
+import { RESOURCES } from "../../api/resource.ts";
 import type { Spec, Status } from "../../api/types.ts";
 import { Client } from "../../kube/client.ts";
 import { systemClock } from "../../kube/clock.ts";
@@ -43,7 +43,7 @@ export async function withCluster(flags: ClusterFlags, work: (cluster: Cluster) 
   const client = new Client(transport, { signal: new AbortController().signal, fieldManager: `${OPERATOR}-cli` });
   const namespace = flags.namespace ?? connection.namespace;
   const path = (name: string): string =>
-    pathOf(DOCUMENTS, namespace, name.replace(/^(odoc|occsondocuments?)[^/]*\//i, ""));
+    pathOf(RESOURCES, namespace, name.replace(/^(odoc|occsondocuments?)[^/]*\//i, ""));
   const get = async (name: string): Promise<Resource> => {
     const resource = name ? await client.get<Resource>(path(name)) : undefined;
     if (!resource) throw new Error(`there is no OccsonDocument "${name}" in the namespace ${namespace}`);

@@ -1,4 +1,4 @@
-import { targetName } from "../../api/document.ts";
+import { targetName } from "../../api/resource.ts";
 import type { Client } from "../../kube/client.ts";
 import { hasStatus } from "../../kube/errors.ts";
 import { pathOf } from "../../kube/objects.ts";

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { DEFAULTS } from "../api/defaults.ts";
-import { DOCUMENTS, type Document, targetName } from "../api/document.ts";
 import { ANNOTATIONS } from "../api/names.ts";
+import { RESOURCES, type Resource, targetName } from "../api/resource.ts";
 import type { SecretRef, Spec, Status } from "../api/types.ts";
 import { type Client, METADATA } from "../kube/client.ts";
 import { hasStatus } from "../kube/errors.ts";
@@ -12,37 +12,37 @@ import type { Selector } from "../kube/selector.ts";
 import type { WatchContext } from "../kube/watcher.ts";
 import { documentPath } from "../occson/address.ts";
 
-interface RawDocument extends KubeObject {
+interface RawResource extends KubeObject {
   spec: Spec;
   status?: Status;
 }
 
-export interface DocumentsOptions {
+export interface ResourcesOptions {
   namespaces: readonly string[];
   selector: Selector;
   wake(key: string, urgent: boolean): void;
   /** A resource now names this Secret for its webhooks, or none. */
-  onWebhookRef(document: Document, secretName: string | undefined): void;
+  onWebhookRef(resource: Resource, secretName: string | undefined): void;
 }
 
 /** A webhook reference as `name/key`. Neither part can hold a slash. */
 export const refId = ({ name, key = DEFAULTS.webhookSecretKey }: SecretRef): string => `${name}/${key}`;
 
 /** Every OccsonDocument in our namespaces, whatever the selector: webhooks and conflicts reach across shards. */
-export class Documents {
-  readonly #options: DocumentsOptions;
+export class Resources {
+  readonly #options: ResourcesOptions;
   readonly #client: Client;
-  readonly #informer: Informer<RawDocument, Document>;
+  readonly #informer: Informer<RawResource, Resource>;
   readonly #byPath = new MultiMap<string>();
   readonly #byTarget = new MultiMap<string>();
   readonly #byWebhookRef = new MultiMap<string>();
   readonly #webhookRefs = new MultiMap<string>();
 
-  constructor(context: WatchContext, options: DocumentsOptions) {
+  constructor(context: WatchContext, options: ResourcesOptions) {
     this.#options = options;
     this.#client = context.client;
-    this.#informer = new Informer<RawDocument, Document>(context, {
-      resource: DOCUMENTS,
+    this.#informer = new Informer<RawResource, Resource>(context, {
+      resource: RESOURCES,
       namespaces: options.namespaces,
       keep: (raw, previous) => this.#keep(raw, previous),
       onChange: (before, after) => this.#onChange(before, after),
@@ -53,24 +53,24 @@ export class Documents {
     return this.#informer.sync();
   }
 
-  get(key: string): Document | undefined {
+  get(key: string): Resource | undefined {
     return this.#informer.get(key);
   }
 
-  ours(): Document[] {
+  ours(): Resource[] {
     return [...this.#informer.values()].filter(({ ours }) => ours);
   }
 
-  readersOf(path: string): Document[] {
+  readersOf(path: string): Resource[] {
     return this.#all(this.#byPath.get(path));
   }
 
-  writersOf(secretKey: string): Document[] {
+  writersOf(secretKey: string): Resource[] {
     return this.#all(this.#byTarget.get(secretKey));
   }
 
-  rivalsOf(document: Document): Document[] {
-    return this.writersOf(targetKey(document)).filter(({ name }) => name !== document.name);
+  rivalsOf(resource: Resource): Resource[] {
+    return this.writersOf(targetKey(resource)).filter(({ name }) => name !== resource.name);
   }
 
   /** As `refId`s. */
@@ -79,33 +79,33 @@ export class Documents {
   }
 
   /** Replaces the status if it differs, provided that the resource is still as we saw it. */
-  async writeStatus(writer: Client, document: Document, wanted: Status): Promise<void> {
-    const { namespace, name, resourceVersion } = document;
+  async writeStatus(writer: Client, resource: Resource, wanted: Status): Promise<void> {
+    const { namespace, name, resourceVersion } = resource;
     const status = withoutUndefined(wanted);
-    if (isDeepStrictEqual(status, document.status)) return;
+    if (isDeepStrictEqual(status, resource.status)) return;
     const patch = [
       { op: "replace", path: "/metadata/resourceVersion", value: resourceVersion },
       { op: "add", path: "/status", value: status },
     ];
     try {
-      const written = await writer.patch<KubeObject>(`${pathOf(DOCUMENTS, namespace, name)}/status`, patch, METADATA);
-      this.#informer.update({ ...document, status, resourceVersion: written.metadata.resourceVersion });
+      const written = await writer.patch<KubeObject>(`${pathOf(RESOURCES, namespace, name)}/status`, patch, METADATA);
+      this.#informer.update({ ...resource, status, resourceVersion: written.metadata.resourceVersion });
     } catch (error) {
-      if (hasStatus(error, 409)) await this.#reread(document);
+      if (hasStatus(error, 409)) await this.#reread(resource);
       throw error;
     }
   }
 
-  async #reread(document: Document): Promise<void> {
-    const raw = await this.#client.get<RawDocument>(pathOf(DOCUMENTS, document.namespace, document.name));
-    if (raw) this.#informer.update(this.#keep(raw, this.get(keyOf(document))));
+  async #reread(resource: Resource): Promise<void> {
+    const raw = await this.#client.get<RawResource>(pathOf(RESOURCES, resource.namespace, resource.name));
+    if (raw) this.#informer.update(this.#keep(raw, this.get(keyOf(resource))));
   }
 
-  #all(keys: string[]): Document[] {
+  #all(keys: string[]): Resource[] {
     return keys.flatMap((key) => this.get(key) ?? []);
   }
 
-  #keep({ metadata, spec, status = {} }: RawDocument, previous: Document | undefined): Document {
+  #keep({ metadata, spec, status = {} }: RawResource, previous: Resource | undefined): Resource {
     const { namespace, name, uid, resourceVersion, generation = 0, annotations, labels, deletionTimestamp } = metadata;
     const ours = !deletionTimestamp && this.#options.selector(labels);
     // While the spec is unchanged it stays the same object, which is how everyone else knows.
@@ -125,27 +125,27 @@ export class Documents {
     };
   }
 
-  #onChange(before: Document | undefined, after: Document | undefined): void {
+  #onChange(before: Resource | undefined, after: Resource | undefined): void {
     const { wake, onWebhookRef } = this.#options;
-    const document = (after ?? before) as Document;
+    const resource = (after ?? before) as Resource;
     if (before?.spec !== after?.spec) {
       if (before) this.#index(before, "delete");
       if (after) this.#index(after, "add");
       if (before?.spec.webhookSecretRef || after?.spec.webhookSecretRef)
-        onWebhookRef(document, after?.spec.webhookSecretRef?.name);
+        onWebhookRef(resource, after?.spec.webhookSecretRef?.name);
       // Those that wanted the same Secret may be free to write it now.
       for (const rival of before ? this.rivalsOf(before) : []) wake(keyOf(rival), true);
     }
     if (!before?.ours && !after?.ours) return;
-    if (!before || !after) wake(keyOf(document), after?.status.observedGeneration !== document.generation);
-    else if (matters(before, after)) wake(keyOf(document), true);
+    if (!before || !after) wake(keyOf(resource), after?.status.observedGeneration !== resource.generation);
+    else if (matters(before, after)) wake(keyOf(resource), true);
   }
 
-  #index(document: Document, action: "add" | "delete"): void {
-    const { namespace, spec } = document;
-    const key = keyOf(document);
+  #index(resource: Resource, action: "add" | "delete"): void {
+    const { namespace, spec } = resource;
+    const key = keyOf(resource);
     for (const { path } of spec.sources) this.#byPath[action](documentPath(path), key);
-    this.#byTarget[action](targetKey(document), key);
+    this.#byTarget[action](targetKey(resource), key);
     if (!spec.webhookSecretRef) return;
     const id = refId(spec.webhookSecretRef);
     this.#byWebhookRef[action](`${namespace}/${id}`, key);
@@ -153,7 +153,7 @@ export class Documents {
   }
 }
 
-const targetKey = (document: Document): string => keyOf({ namespace: document.namespace, name: targetName(document) });
+const targetKey = (resource: Resource): string => keyOf({ namespace: resource.namespace, name: targetName(resource) });
 
 /** The value as the API server would return it. Unlike a copy through JSON, it shares strings and lists of them. */
 function withoutUndefined<T>(value: T): T {
@@ -175,7 +175,7 @@ function outline({ sources, target, webhookSecretRef, suspend }: Spec): Spec {
 }
 
 /** Our own status writes do not, but someone wiping the status does. */
-function matters(before: Document, after: Document): boolean {
+function matters(before: Resource, after: Resource): boolean {
   const wiped = (after.status.observedGeneration ?? -1) < (before.status.observedGeneration ?? -1);
   return (
     wiped || (["spec", "requestedAt", "notifiedAt", "retryAt"] as const).some((field) => before[field] !== after[field])

@@ -3,10 +3,10 @@ import { API_VERSION, KIND, PLURAL } from "./names.ts";
 import type { RolloutRecord, SyncRecord } from "./records.ts";
 import type { Spec, Status } from "./types.ts";
 
-export const DOCUMENTS = { apiVersion: API_VERSION, plural: PLURAL };
+export const RESOURCES = { apiVersion: API_VERSION, plural: PLURAL };
 
 /** What the controller keeps of an OccsonDocument. */
-export interface Document {
+export interface Resource {
   namespace: string;
   name: string;
   uid: string;
@@ -21,7 +21,7 @@ export interface Document {
   status: Status;
 }
 
-export function targetName({ spec, name }: Pick<Document, "spec" | "name">): string {
+export function targetName({ spec, name }: Pick<Resource, "spec" | "name">): string {
   return spec.target?.name ?? name;
 }
 
@@ -29,13 +29,13 @@ export function referenceTo({
   namespace,
   name,
   uid,
-}: Document): Record<"apiVersion" | "kind" | "namespace" | "name" | "uid", string> {
+}: Resource): Record<"apiVersion" | "kind" | "namespace" | "name" | "uid", string> {
   return { apiVersion: API_VERSION, kind: KIND, namespace, name, uid };
 }
 
 /** A change of content that is about to be written. `sync` describes it, and `rollout` says whom it obliges us to restart. */
 export interface ContentChange {
-  document: Document;
+  resource: Resource;
   revision: number;
   /** What running pods have. Undefined if we know that it differs, but not how. */
   before: Content | undefined;
