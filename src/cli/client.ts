@@ -2,7 +2,7 @@
 import { type Command, Option } from "commander";
 import { resolveAddress } from "../occson/address.ts";
 import { OccsonClient } from "../occson/client.ts";
-import { DIGESTS, type Digest, encryptionProblem, SCHEMES, type Scheme } from "../occson/keys.ts";
+import { DIGESTS, type Digest, encryptionProblem, SCHEMES, type Scheme } from "../occson/schemes.ts";
 import { addCredentialOptions, type CredentialOptions, requireAccessToken, requirePassphrase } from "./credentials.ts";
 
 export interface ClientFlags extends CredentialOptions {

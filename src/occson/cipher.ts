@@ -11,7 +11,8 @@ import {
   startEncrypting,
   undecryptable,
 } from "./envelope.ts";
-import { type Bytes, type Encryption, requireBytes } from "./keys.ts";
+import { requireBytes } from "./keys.ts";
+import type { Bytes, Encryption } from "./schemes.ts";
 
 export type { Encryption };
 

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { DEFAULT_API_URL, resolveAddress } from "./address.ts";
 import { decrypt, encrypt } from "./cipher.ts";
 import { undecryptable } from "./envelope.ts";
-import type { Bytes, Encryption } from "./keys.ts";
+import type { Bytes, Encryption } from "./schemes.ts";
 import { DocumentApi, type DocumentApiOptions } from "./transport.ts";
 
 export interface ClientOptions extends DocumentApiOptions {

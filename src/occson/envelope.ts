@@ -8,7 +8,8 @@ import {
   randomBytes,
 } from "node:crypto";
 import { Failure } from "../api/reasons.ts";
-import { BLOCK_BYTES, type Bytes, deriveKeyAndIv, type Encryption, encryptionProblem, requireBytes } from "./keys.ts";
+import { deriveKeyAndIv, requireBytes } from "./keys.ts";
+import { BLOCK_BYTES, type Bytes, type Encryption, encryptionProblem } from "./schemes.ts";
 
 export const HEADER_BYTES = 16;
 const MAGIC = "Salted__";

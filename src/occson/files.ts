@@ -9,8 +9,8 @@ import {
   startDecrypting,
   startEncrypting,
 } from "./envelope.ts";
-import { BLOCK_BYTES, type Bytes, type Encryption } from "./keys.ts";
 import { replaceFile } from "./replace-file.ts";
+import { BLOCK_BYTES, type Bytes, type Encryption } from "./schemes.ts";
 
 const CHUNK_BYTES = 2 ** 20;
 /** Below the size at which malloc asks the kernel for fresh pages. */

@@ -4,8 +4,9 @@ export { type Address, DEFAULT_API_URL, documentPath, resolveAddress } from "./a
 export { decrypt, decryptBytes, encrypt, encryptBytes } from "./cipher.ts";
 export { type CallOptions, type ClientOptions, OccsonClient } from "./client.ts";
 export { decryptFile, encryptFile } from "./files.ts";
-export { type Bytes, DIGESTS, type Digest, deriveKeyAndIv, type Encryption, SCHEMES, type Scheme } from "./keys.ts";
+export { deriveKeyAndIv } from "./keys.ts";
 export { DocumentExists } from "./reply.ts";
+export { type Bytes, DIGESTS, type Digest, type Encryption, SCHEMES, type Scheme } from "./schemes.ts";
 export { type SignedWebhook, signWebhook, verifyWebhook } from "./signature.ts";
 export { createDecryptStream, createEncryptStream } from "./streams.ts";
 export { DocumentApi, type DocumentApiOptions } from "./transport.ts";

@@ -9,7 +9,7 @@ import {
   startDecrypting,
   startEncrypting,
 } from "./envelope.ts";
-import type { Bytes, Encryption } from "./keys.ts";
+import type { Bytes, Encryption } from "./schemes.ts";
 
 export function createEncryptStream(passphrase: Bytes, encryption: Encryption = {}): Transform {
   let cipher: Cipheriv;
