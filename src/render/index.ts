@@ -1,16 +1,18 @@
 /** Plaintexts and a spec in, a Secret's data out. It has no I/O, clock or randomness. */
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { Failure } from "../api/reasons.ts";
 import type { SecretData, Source, Spec, Target, Warning } from "../api/types.ts";
+import type { Value } from "./bytes.ts";
 import { keyFilter } from "./glob.ts";
+import { nextTurn, toBytes } from "./host.ts";
 import { isSecretKey } from "./keys.ts";
 import { count, LARGE_BYTES, MAX_SECRET_BYTES, MAX_STORED_BYTES, MAX_VALUES, MAX_WARNINGS } from "./limits.ts";
 import { type Entry, inSource, refusal } from "./parsed.ts";
 import { checkType } from "./secret-types.ts";
-import { readSource, type Value } from "./source.ts";
+import { readSource } from "./source.ts";
 import { renderTemplates } from "./template.ts";
 
 export interface Rendered {
+  /** In a browser the values are plain Uint8Arrays. */
   data: SecretData;
   /** At most 20. `source` is the source's path as written. */
   warnings: Warning[];
@@ -24,7 +26,7 @@ type Merged = Map<string, { entry: Entry<Value>; source: Source }>;
  */
 export async function render(
   spec: Pick<Spec, "sources" | "target">,
-  plaintexts: readonly (Buffer | undefined)[],
+  plaintexts: readonly (Uint8Array | undefined)[],
 ): Promise<Rendered> {
   const merged: Merged = new Map();
   const warnings: Warning[] = [];
@@ -58,7 +60,7 @@ function shape(merged: Merged, target: Target): SecretData {
   let [valueBytes, keyBytes] = [0, 0];
   /** Says whether the Secret still fits. */
   const add = (key: string, value: Value): boolean => {
-    const bytes = typeof value === "string" ? Buffer.from(value) : value;
+    const bytes = toBytes(value);
     data.set(key, bytes);
     valueBytes += bytes.length;
     keyBytes += key.length;

@@ -1,9 +1,10 @@
-/** What each of Kubernetes' Secret types needs. Errors of OpenSSL and JSON.parse may quote a value, so none is kept. */
-import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
+/** What each of Kubernetes' Secret types needs. Errors of JSON.parse may quote a value, so none is kept. */
 import { REFUSED_SECRET_TYPES } from "../api/names.ts";
 import { Failure } from "../api/reasons.ts";
 import type { SecretData, Target } from "../api/types.ts";
 import { markedEncoding } from "../text/mark.ts";
+import { toByteString } from "./bytes.ts";
+import { x509 } from "./host.ts";
 import { isObject } from "./parsed.ts";
 
 const NEEDED_KEYS: ReadonlyMap<string, readonly string[]> = new Map([
@@ -36,37 +37,26 @@ function missingKeys(type: string, data: SecretData, merging: boolean): string {
   return needed.filter((key) => (data.has(key) ? data.get(key)?.length === 0 : !merging)).join(" and ");
 }
 
-function checkTls(chain: Buffer | undefined, key: Buffer | undefined): void {
-  const certificate = chain && readChain(chain);
-  const privateKey = key && readKey(key);
-  if (certificate && privateKey && !certificate.checkPrivateKey(privateKey))
+function checkTls(chain: Uint8Array | undefined, key: Uint8Array | undefined): void {
+  if (!x509) throw invalid("Certificates cannot be checked in a browser. Use the command render.");
+  const certificates = chain ? certificatesOf(chain) : [];
+  const [leaf] = certificates;
+  if (chain && (!leaf || hasMark(chain) || !certificates.every(x509.isCertificate)))
+    throw invalid("tls.crt is not a chain of PEM certificates. Upload it whole, with no byte-order mark.");
+  if (key && (hasMark(key) || !x509.isPrivateKey(key)))
+    throw invalid("tls.key is not a PEM private key. Upload it whole, with no passphrase and no byte-order mark.");
+  if (leaf && key && !x509.isPair(leaf, key))
     throw invalid("tls.key does not match the first certificate in tls.crt. Upload the pair, with the leaf first.");
 }
 
 /** OpenSSL skips a byte-order mark, but Go, in which most readers of these Secrets are written, then skips the block. */
-const hasMark = (pem: Buffer): boolean => markedEncoding(pem) !== undefined;
+const hasMark = (pem: Uint8Array): boolean => markedEncoding(pem) !== undefined;
 
-function readChain(pem: Buffer): X509Certificate {
-  const blocks = pem.toString("latin1").split(/^(?=-----BEGIN CERTIFICATE-----)/m);
-  try {
-    const [leaf] = blocks
-      .filter((block) => block.startsWith("-----BEGIN CERTIFICATE-----"))
-      .slice(0, MAX_CHAIN_CHECKED)
-      .map((block) => new X509Certificate(block));
-    if (leaf && !hasMark(pem)) return leaf;
-  } catch {
-    // Reported below.
-  }
-  throw invalid("tls.crt is not a chain of PEM certificates. Upload it whole, with no byte-order mark.");
-}
-
-function readKey(pem: Buffer): KeyObject {
-  try {
-    if (!hasMark(pem)) return createPrivateKey(pem);
-  } catch {
-    // Reported below.
-  }
-  throw invalid("tls.key is not a PEM private key. Upload it whole, with no passphrase and no byte-order mark.");
+function certificatesOf(chain: Uint8Array): string[] {
+  return toByteString(chain)
+    .split(/^(?=-----BEGIN CERTIFICATE-----)/m)
+    .filter((block) => block.startsWith("-----BEGIN CERTIFICATE-----"))
+    .slice(0, MAX_CHAIN_CHECKED);
 }
 
 function checkLogins(data: SecretData, key: string, under?: string): void {
@@ -74,7 +64,7 @@ function checkLogins(data: SecretData, key: string, under?: string): void {
   if (!bytes) return;
   let config: unknown;
   try {
-    config = JSON.parse(bytes.toString());
+    config = JSON.parse(new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes));
   } catch {
     throw invalid(`${key} is not JSON. Save it as UTF-8 with no byte-order mark; in a template, use the filter json.`);
   }

@@ -3,6 +3,7 @@ import { formatOf } from "../api/defaults.ts";
 import { Failure } from "../api/reasons.ts";
 import type { Format, Source } from "../api/types.ts";
 import { documentPath } from "../occson/address.ts";
+import type { Value } from "./bytes.ts";
 import { parseDotenv, parseDotenvLiteral } from "./dotenv.ts";
 import { withInvisibleHint } from "./invisible.ts";
 import { isSecretKey, nameKey } from "./keys.ts";
@@ -11,16 +12,13 @@ import { type Entry, type Parsed, refusal } from "./parsed.ts";
 import { decodeText, looksMislabelled } from "./text.ts";
 import { entriesOf } from "./tree.ts";
 
-/** Text stays a string until it is known to be written. */
-export type Value = string | Buffer;
-
 const TREE_PARSERS = {
   json: async () => (await import("./json.ts")).parseJson,
   yaml: async () => (await import("./yaml.ts")).parseYaml,
   toml: async () => (await import("./toml.ts")).parseToml,
 };
 
-export async function readSource(source: Source, plaintext: Buffer | undefined): Promise<Parsed<Value>> {
+export async function readSource(source: Source, plaintext: Uint8Array | undefined): Promise<Parsed<Value>> {
   if (plaintext === undefined && !source.optional)
     throw new Failure("DocumentNotFound", "The document does not exist. Upload it, or set optional.");
   if (plaintext === undefined) return { entries: [], warnings: [] };
@@ -33,7 +31,7 @@ export async function readSource(source: Source, plaintext: Buffer | undefined):
   return parsed.entries.length > 0 && (source.rename || source.prefix) ? renamed(source, parsed) : parsed;
 }
 
-async function parse(source: Source, bytes: Buffer): Promise<Parsed<Value>> {
+async function parse(source: Source, bytes: Uint8Array): Promise<Parsed<Value>> {
   const format = formatOf(source);
   if (format === "binary") return whole(source, bytes, bytes.length === 0);
   const text = decodeText(bytes, source.encoding);
@@ -58,7 +56,7 @@ async function parseText(text: string, format: Exclude<Format, "file" | "binary"
   return { entries, warnings };
 }
 
-function whole({ key, path }: Source, value: Buffer, empty: boolean): Parsed<Value> {
+function whole({ key, path }: Source, value: Uint8Array, empty: boolean): Parsed<Value> {
   return { entries: empty ? [] : [{ key: key ?? documentPath(path).split("/").at(-1) ?? "", value }], warnings: [] };
 }
 

@@ -1,6 +1,7 @@
 import { Failure } from "../api/reasons.ts";
+import { concat, type Value } from "./bytes.ts";
+import { toBytes } from "./host.ts";
 import { Budget, count, MAX_SECRET_BYTES, MIB } from "./limits.ts";
-import type { Value } from "./source.ts";
 import { type Piece, parseTemplate } from "./template-syntax.ts";
 
 /** Bytes that all placeholders and filters may read and write. */
@@ -10,7 +11,7 @@ const MAX_TOKENS = 50_000;
 type Lookup = (key: string) => Value | undefined;
 
 /** Each template's key and bytes. Templates see the merged keys, and not one another. */
-export function renderTemplates(templates: Readonly<Record<string, string>>, lookup: Lookup): Map<string, Buffer> {
+export function renderTemplates(templates: Readonly<Record<string, string>>, lookup: Lookup): Map<string, Uint8Array> {
   let current = "";
   const over = (limit: number, what: string): Budget =>
     new Budget(limit, () => new Failure("TooLarge", `Template ${current}: The templates ${what}. Make them smaller.`));
@@ -18,7 +19,7 @@ export function renderTemplates(templates: Readonly<Record<string, string>>, loo
   const work = over(MAX_WORK, "could pass more than 16 MiB through their filters, and a Secret holds 1 MiB");
   const output = over(MAX_SECRET_BYTES, "give more than the 1 MiB that a Secret holds");
 
-  const rendered = new Map<string, Buffer>();
+  const rendered = new Map<string, Uint8Array>();
   // In order of name, so that the same failure is reported however the spec was stored.
   for (const [name, template] of Object.entries(templates).sort(([a], [b]) => (a < b ? -1 : 1))) {
     current = name;
@@ -27,23 +28,23 @@ export function renderTemplates(templates: Readonly<Record<string, string>>, loo
       output.spend(bytes.length);
       return bytes;
     });
-    rendered.set(name, Buffer.concat(parts));
+    rendered.set(name, concat(parts));
   }
   return rendered;
 }
 
 /** A missing key passes through filters as missing, until a `default` replaces it. */
-function evaluate(name: string, piece: Piece, lookup: Lookup, work: Budget): Buffer {
+function evaluate(name: string, piece: Piece, lookup: Lookup, work: Budget): Uint8Array {
   const fail = (problem: string): never => {
     throw new Failure("TemplateFailed", `Template ${name}: ${problem}`);
   };
   const subject = "key" in piece ? piece.key : "a quoted text";
   const found = "key" in piece ? lookup(piece.key) : piece.text;
-  let value = typeof found === "string" ? Buffer.from(found) : found;
+  let value: Uint8Array | undefined = typeof found === "string" ? toBytes(found) : found;
   work.spend(value?.length ?? 0);
 
   for (const step of piece.steps) {
-    if ("fallback" in step) value = value?.length ? value : Buffer.from(step.fallback);
+    if ("fallback" in step) value = value?.length ? value : toBytes(step.fallback);
     else if (value) {
       const { filter, width } = step;
       work.spend(Math.max(value.length, filter.bound(value, width)));

@@ -1,7 +1,6 @@
-import { isAscii, isUtf8 } from "node:buffer";
-import { TextDecoder } from "node:util";
 import { Failure } from "../api/reasons.ts";
 import { markedEncoding } from "../text/mark.ts";
+import { utf8Text } from "./bytes.ts";
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: every control character but tab, line ends, form feed and escape
 const CONTROL = /[\x00-\x08\x0b\x0e-\x1a\x1c-\x1f\x7f-\x9f]/;
@@ -12,7 +11,8 @@ const CONTROL = /[\x00-\x08\x0b\x0e-\x1a\x1c-\x1f\x7f-\x9f]/;
  */
 export function decodeText(bytes: Uint8Array, encoding?: string): string {
   const name = encodingOf(bytes, encoding);
-  const text = name === "utf-8" ? decodeUtf8(bytes) : decodeOther(bytes, name);
+  const text =
+    name === "utf-8" ? utf8Text(markedEncoding(bytes) ? bytes.subarray(3) : bytes) : decodeOther(bytes, name);
   if (text !== undefined && !CONTROL.test(text)) return text;
   throw new Failure(
     "DecryptionFailed",
@@ -23,7 +23,9 @@ export function decodeText(bytes: Uint8Array, encoding?: string): string {
 
 /** Whether a legacy encoding is named for bytes that are UTF-8, which text in such an encoding almost never is. */
 export function looksMislabelled(bytes: Uint8Array, encoding: string | undefined): boolean {
-  return encoding !== undefined && !encodingOf(bytes, encoding).startsWith("utf-") && isUtf8(bytes) && !isAscii(bytes);
+  if (encoding === undefined || encodingOf(bytes, encoding).startsWith("utf-")) return false;
+  // Only ASCII has as many characters as bytes.
+  return (utf8Text(bytes)?.length ?? bytes.length) < bytes.length;
 }
 
 function encodingOf(bytes: Uint8Array, label: string | undefined): string {
@@ -37,11 +39,6 @@ function resolveLabel(label: string): string {
   } catch {
     throw new Failure("ParseFailed", `The encoding ${label} is unknown. Use a WHATWG label such as windows-1252.`);
   }
-}
-
-function decodeUtf8(bytes: Uint8Array): string | undefined {
-  if (!isUtf8(bytes)) return undefined;
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("utf8", markedEncoding(bytes) ? 3 : 0);
 }
 
 function decodeOther(bytes: Uint8Array, name: string): string | undefined {

@@ -1,5 +1,6 @@
 /** Drives the yaml package a token at a time, so that it stops at a limit or at the first error. */
 import { Composer, type CST, isScalar, Lexer, type ParsedNode, Parser } from "yaml";
+import { silenceYaml } from "./host.ts";
 import { Budget, MAX_DEPTH, MAX_LINES, MIB } from "./limits.ts";
 import { refusal, tooDeep, tooMany } from "./parsed.ts";
 
@@ -18,12 +19,6 @@ const HINTS: ReadonlyMap<string, string> = new Map([
   ["BAD_DQ_ESCAPE", "Double the backslash, or use single quotes."],
   ["MISSING_CHAR", "Check for a missing quote, bracket, comma or colon."],
 ]);
-
-/** With either of these variables set, for whatever purpose, the package prints what it parses to standard output. */
-export function silenceYaml(): void {
-  // biome-ignore lint/style/noProcessEnv: nothing is read
-  for (const name of ["LOG_TOKENS", "LOG_STREAM"]) delete process.env[name];
-}
 
 /** The top node of the only document that has one. Every scalar is left as text, and aliases are unresolved. */
 export function composeYaml(text: string, lineAt: (offset: number) => number): ParsedNode | undefined {

@@ -1,5 +1,5 @@
 import { LineCounter, parseAllDocuments, visit } from "yaml";
-import { silenceYaml } from "../../render/yaml-syntax.ts";
+import { silenceYaml } from "../../render/host.ts";
 
 /**
  * The documents of a manifest as kubectl reads them: YAML 1.1, where `no` is false, but without dates and base 60.
