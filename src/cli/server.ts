@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { backupCommand } from "./server/backup.ts";
+import { changeCommand } from "./server/change.ts";
 import { documentCommand } from "./server/document.ts";
 import { startCommand } from "./server/start.ts";
 import { tokenCommand } from "./server/token.ts";
@@ -14,5 +15,6 @@ export function command(): Command {
     .addCommand(webhookCommand())
     .addCommand(documentCommand())
     .addCommand(workspaceCommand())
+    .addCommand(changeCommand())
     .addCommand(backupCommand());
 }

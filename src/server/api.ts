@@ -1,27 +1,18 @@
-/** Occson's REST API. Every path is a document. */
+/** Occson's REST API. Every path is a document, and `/` has the routes that we add. */
 import express, { type Express, type Request, type Response } from "express";
 import { MAX_REPLY_BYTES } from "../occson/reply.ts";
+import { STORE_NAME } from "../occson/store-types.ts";
 import type { Logger } from "../telemetry/logger.ts";
-import type { Database } from "./database.ts";
+import { type Answer, type Context, requireSaved } from "./context.ts";
 import { describeStoreError } from "./errors.ts";
 import type { StoreMetrics } from "./metrics.ts";
-import { authorize, Refusal, readPath, readUpload } from "./request.ts";
+import { OPERATIONS } from "./operations.ts";
+import { authorize, Refusal, readOperationQuery, readPath, readUpload } from "./request.ts";
+import { tokenActor } from "./tables/changes.ts";
 import { findDocument, saveDocument } from "./tables/documents.ts";
 
-export interface ApiOptions {
-  db: Database;
-  log: Logger;
+export interface ApiOptions extends Context {
   metrics: StoreMetrics;
-  /** For each workspace. */
-  maxDocuments: number | undefined;
-  now: () => Date;
-  /** Called once a change is committed. */
-  onChange: () => void;
-}
-
-interface Answer {
-  status: number;
-  body: object;
 }
 
 const METHODS = ["GET", "HEAD", "POST"];
@@ -32,9 +23,11 @@ export function createApi(options: ApiOptions): Express {
     .disable("x-powered-by")
     .use(async (request: Request, response: Response) => {
       const stopTimer = metrics.requestTime.startTimer();
-      const { status, body } = await route(request, response, options).catch((error) => refuse(error, log));
+      const query = readOperationQuery(request.url);
+      const answer = query ? operate(query, request, response, options) : route(request, response, options);
+      const { status, body } = await answer.catch((error) => refuse(error, log));
       // Compact, because the bash client finds the content by matching text.
-      const text = JSON.stringify(body);
+      const text = JSON.stringify(query ? { store: STORE_NAME, ...body } : body);
       if (status === 405) response.setHeader("allow", METHODS.join(", "));
       response.writeHead(status, {
         "content-type": "application/json; charset=utf-8",
@@ -65,26 +58,34 @@ function download(request: Request, { db }: ApiOptions): Answer {
 }
 
 async function upload(request: Request, response: Response, options: ApiOptions): Promise<Answer> {
-  const { db, log, maxDocuments, now, onChange } = options;
+  const { db, limits, now } = options;
   // Before the body, so that a stranger's is never held; and again after it, as the token may have gone meanwhile.
   authorize(db, request.headers.authorization, "write");
   const path = readPath(request.url);
   const { content, force } = readUpload(await readJson(request, response));
-  const { workspaceId, workspace } = authorize(db, request.headers.authorization, "write");
+  const grant = authorize(db, request.headers.authorization, "write");
 
-  const saved = saveDocument(db, { workspaceId, path }, { content, force, maxDocuments }, now());
-  switch (saved.outcome) {
-    case "exists":
-      throw new Refusal(409);
-    case "disabled":
-      throw new Refusal(403);
-    case "full":
-      throw new Refusal(402, `Free workspaces are limited to ${maxDocuments} documents`);
-    default:
-      log.info({ workspace, path }, `document ${saved.outcome}`);
-      onChange();
-      return { status: saved.outcome === "created" ? 201 : 200, body: saved.document };
-  }
+  const key = { workspaceId: grant.workspaceId, path };
+  const saved = saveDocument(db, key, { ...limits, content, force }, tokenActor(grant, now()));
+  const { status, document } = requireSaved(saved, grant, options);
+  return { status, body: document };
+}
+
+async function operate(
+  query: URLSearchParams,
+  request: Request,
+  response: Response,
+  options: ApiOptions,
+): Promise<Answer> {
+  const operation = OPERATIONS.get(query.get("op") ?? "");
+  if (!operation) throw new Refusal(400, "There is no such op");
+  if (request.method !== operation.method) throw new Refusal(400, `This op needs the method ${operation.method}`);
+  const check = () => authorize(options.db, request.headers.authorization, operation.needs);
+  // The token is checked on both sides of the body, as for an upload.
+  const grant = check();
+  if (operation.method === "GET") return operation.run({ grant, query, body: undefined }, options);
+  const body = await readJson(request, response);
+  return operation.run({ grant: check(), query, body }, options);
 }
 
 const parseJson = express.json({ type: () => true, limit: MAX_REPLY_BYTES, inflate: false });

@@ -48,6 +48,14 @@ export class Database {
     }
   }
 
+  /**
+   * Empties the write-ahead log, which still holds what was deleted. Returns false if another process's long read,
+   * such as a backup, kept it from doing so.
+   */
+  eraseLog(): boolean {
+    return this.get<{ busy: number }>("PRAGMA wal_checkpoint(TRUNCATE)")?.busy === 0;
+  }
+
   close(): void {
     this.#connection.close();
   }

@@ -3,6 +3,7 @@ import type { Database } from "./database.ts";
 import { describeStoreError } from "./errors.ts";
 import type { StoreMetrics } from "./metrics.ts";
 import type { Sender } from "./sender.ts";
+import { type DeliveryResult, recordAttempt } from "./tables/deliveries.ts";
 import {
   dueMessages,
   dueReceivers,
@@ -115,7 +116,9 @@ export class Delivery {
     db.transaction(() => {
       for (const attempt of ended) {
         const { id, attempts } = attempt.message;
-        if (resultOf(attempt) === "failed") postponeMessage(db, id, now().getTime() + retryDelayMs(attempts + 1));
+        const result = resultOf(attempt);
+        recordAttempt(db, id, { result, cause: attempt.end?.problem }, now());
+        if (result === "failed") postponeMessage(db, id, now().getTime() + retryDelayMs(attempts + 1));
         else removeMessage(db, id);
       }
     });
@@ -135,7 +138,7 @@ export class Delivery {
   }
 }
 
-function resultOf({ end, message }: Attempt): "delivered" | "failed" | "abandoned" {
+function resultOf({ end, message }: Attempt): DeliveryResult {
   if (!end?.problem) return "delivered";
   return message.attempts + 1 < MAX_ATTEMPTS ? "failed" : "abandoned";
 }

@@ -1,6 +1,6 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 import type { Database } from "./database.ts";
-import { countDocuments } from "./tables/documents.ts";
+import { countDocuments } from "./tables/listing.ts";
 import { countMessages } from "./tables/outbox.ts";
 
 /** The store's metrics. No label names a workspace or a path. */

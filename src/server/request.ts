@@ -3,7 +3,7 @@ import { STATUS_CODES } from "node:http";
 import { documentPath, pathProblem } from "../occson/address.ts";
 import { MAX_CONTENT_BYTES } from "../occson/transport.ts";
 import type { Database } from "./database.ts";
-import { type Access, findGrant, type Grant } from "./tables/tokens.ts";
+import { type Access, allows, findGrant, type Grant } from "./tables/tokens.ts";
 
 /** As long as a resource's `path` may be, and its leading slash. */
 const MAX_PATH_LENGTH = 1025;
@@ -21,7 +21,7 @@ export class Refusal extends Error {
 export function authorize(db: Database, authorization: string | undefined, needs: Access): Grant {
   const token = /^(?:Token +token=|Bearer +)("?)([^\s"]+)\1$/i.exec(authorization ?? "")?.[2];
   const grant = token === undefined ? undefined : findGrant(db, token);
-  if (!grant || (needs === "write" && grant.access !== "write")) throw new Refusal(403);
+  if (!grant || !allows(grant, needs)) throw new Refusal(403);
   if (grant.lapsed) throw new Refusal(402, "The subscription for this workspace has lapsed");
   return grant;
 }
@@ -29,7 +29,16 @@ export function authorize(db: Database, authorization: string | undefined, needs
 /** The document that a request's target names. A query is ignored. */
 export function readPath(target: string): string {
   const escaped = target.replace(/^https?:\/\/[^/]*/i, "").replace(/\?.*/s, "");
-  const path = documentPath(`occson://${escaped}`);
+  return checkPath(documentPath(`occson://${escaped}`));
+}
+
+/** The query of a request for one of the routes that we add to Occson's, and nothing for any other request. */
+export function readOperationQuery(target: string): URLSearchParams | undefined {
+  const query = new URLSearchParams(/^(?:https?:\/\/[^/]*)?\/+\?(.*)/is.exec(target)?.[1]);
+  return query.has("op") ? query : undefined;
+}
+
+export function checkPath(path: string): string {
   if (path.length > MAX_PATH_LENGTH) throw new Refusal(414);
   const problem = pathProblem(path);
   if (problem) throw new Refusal(400, `The path ${problem}`);

@@ -8,13 +8,12 @@ import { Delivery } from "./delivery.ts";
 import { closeListener, createListener, type ListenerOptions } from "./listener.ts";
 import { StoreMetrics } from "./metrics.ts";
 import { Sender } from "./sender.ts";
+import type { Limits } from "./tables/documents.ts";
 
-export interface StoreOptions extends ListenerOptions {
+export interface StoreOptions extends ListenerOptions, Limits {
   file: string;
   listen: ListenAddress;
   metricsListen?: ListenAddress;
-  /** For each workspace. */
-  maxDocuments?: number;
   /** For webhooks. */
   proxyEnv?: Record<string, string | undefined>;
 }
@@ -25,7 +24,8 @@ export interface RunningStore {
 }
 
 export async function startStore(options: StoreOptions): Promise<RunningStore> {
-  const { log, maxDocuments } = options;
+  const { log, maxDocuments, keepVersions } = options;
+  const limits = { maxDocuments, keepVersions };
   const now = (): Date => new Date();
   // Undone in reverse, at a stop or when a later step fails.
   const started = new AsyncDisposableStack();
@@ -35,7 +35,7 @@ export async function startStore(options: StoreOptions): Promise<RunningStore> {
     const metrics = new StoreMetrics(db);
 
     let delivery: Delivery | undefined;
-    const api = createApi({ db, log, metrics, maxDocuments, now, onChange: () => delivery?.wake() });
+    const api = createApi({ db, log, metrics, limits, now, onChange: () => delivery?.wake() });
     const server = createListener(api, options);
 
     let metricsAddress: string | undefined;

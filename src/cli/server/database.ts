@@ -1,6 +1,7 @@
 /** What every store command has: `--db`. */
 import { Command, Option } from "commander";
 import { Database } from "../../server/database.ts";
+import { type Actor, commandActor } from "../../server/tables/changes.ts";
 
 export interface DatabaseOptions {
   db: string;
@@ -12,10 +13,14 @@ export function databaseCommand(name: string, description: string): Command {
     .addOption(new Option("--db <file>", "the SQLite database").env("OCCSON_DB").makeOptionMandatory());
 }
 
-export function withDatabase<Result>(file: string, work: (db: Database) => Result, { create = false } = {}): Result {
+export function withDatabase<Result>(
+  file: string,
+  work: (db: Database, actor: Actor) => Result,
+  { create = false } = {},
+): Result {
   const db = new Database(file, { create });
   try {
-    return work(db);
+    return work(db, commandActor(new Date()));
   } finally {
     db.close();
   }

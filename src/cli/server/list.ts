@@ -26,6 +26,8 @@ export function listCommand(what: string, list: (db: Database, workspaceId: stri
 function table(columns: string[], rows: object[]): string {
   const heading = columns.map((column) => column.replace(/_at$/, "").toUpperCase());
   // A client chooses its paths, and must not steer the administrator's terminal with them.
-  const cells = rows.map((row) => Object.values(row).map((value) => String(value).replace(/\p{Cc}/gu, "\uFFFD")));
+  const cells = rows.map((row) =>
+    Object.values(row).map((value) => String(value ?? "-").replace(/\p{Cc}/gu, "\uFFFD")),
+  );
   return alignColumns([heading, ...cells]).join("\n");
 }

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { DEFAULT_KEEP_VERSIONS } from "../../server/tables/versions.ts";
 import { parseListenAddress } from "../../telemetry/listen.ts";
 import { createLogger, LOG_LEVELS } from "../../telemetry/logger.ts";
 import { type DatabaseOptions, databaseCommand } from "./database.ts";
@@ -9,6 +10,7 @@ interface StartOptions extends DatabaseOptions {
   tlsCertFile?: string;
   tlsKeyFile?: string;
   maxDocuments?: number;
+  keepVersions: number;
   logLevel: string;
 }
 
@@ -19,12 +21,24 @@ export function startCommand(): Command {
     .option("--tls-cert-file <file>", "serve HTTPS with this PEM certificate, reread on change")
     .option("--tls-key-file <file>", "the certificate's key")
     .option("--max-documents <count>", "the most documents in each workspace; 0, the default, is no limit", parseCount)
+    .option(
+      "--keep-versions <count>",
+      "versions to keep of each document, with the current one",
+      parseKept,
+      DEFAULT_KEEP_VERSIONS,
+    )
     .addOption(new Option("--log-level <level>", "how much to log").choices(LOG_LEVELS).default("info"))
     .action(start);
 }
 
 function parseCount(text: string): number {
   if (!/^\d{1,15}$/.test(text)) throw new InvalidArgumentError("It must be a whole number.");
+  return Number(text);
+}
+
+function parseKept(text: string): number {
+  if (parseCount(text) === 0)
+    throw new InvalidArgumentError("It must be at least 1, which keeps only the current one.");
   return Number(text);
 }
 
@@ -45,6 +59,7 @@ async function start(options: StartOptions): Promise<void> {
     metricsListen: options.metricsListen === undefined ? undefined : parseListenAddress(options.metricsListen),
     tls,
     maxDocuments: options.maxDocuments || undefined,
+    keepVersions: options.keepVersions,
     proxyEnv: process.env,
     log,
   });

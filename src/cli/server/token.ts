@@ -1,6 +1,14 @@
 import { Command, Option } from "commander";
 import type { Database } from "../../server/database.ts";
-import { type Access, createToken, listTokens, removeToken, setTokenDisabled } from "../../server/tables/tokens.ts";
+import type { Actor } from "../../server/tables/changes.ts";
+import {
+  ACCESS_LEVELS,
+  type Access,
+  createToken,
+  listTokens,
+  removeToken,
+  setTokenDisabled,
+} from "../../server/tables/tokens.ts";
 import { ensureWorkspace } from "../../server/tables/workspaces.ts";
 import { type DatabaseOptions, databaseCommand, withDatabase } from "./database.ts";
 import { listCommand } from "./list.ts";
@@ -10,31 +18,40 @@ export function tokenCommand(): Command {
     .description("manage access tokens")
     .addCommand(create())
     .addCommand(listCommand("tokens", listTokens))
-    .addCommand(change("disable", "refuse a token from now on", (db, id) => setTokenDisabled(db, id, true)))
-    .addCommand(change("enable", "accept a disabled token again", (db, id) => setTokenDisabled(db, id, false)))
+    .addCommand(change("disable", "refuse a token from now on", (db, id, by) => setTokenDisabled(db, id, true, by)))
+    .addCommand(change("enable", "accept a disabled token again", (db, id, by) => setTokenDisabled(db, id, false, by)))
     .addCommand(change("remove", "delete a token", removeToken));
 }
 
 function create(): Command {
   return databaseCommand("create", "print a new token, and make its workspace if need be")
     .requiredOption("--workspace <name>", "the workspace that it opens")
-    .addOption(new Option("--access <level>", "write includes read").choices(["read", "write"]).makeOptionMandatory())
+    .addOption(
+      new Option("--access <level>", "each level includes those before it")
+        .choices(ACCESS_LEVELS)
+        .makeOptionMandatory(),
+    )
     .option("--label <text>", "a note to know it by")
     .action(
       ({ db: file, workspace, ...rest }: DatabaseOptions & { workspace: string; access: Access; label?: string }) => {
-        const now = new Date();
-        const add = (db: Database): string =>
-          db.transaction(() => createToken(db, { ...rest, workspaceId: ensureWorkspace(db, workspace, now) }, now));
+        const add = (db: Database, actor: Actor): string =>
+          db.transaction(() =>
+            createToken(db, { ...rest, workspaceId: ensureWorkspace(db, workspace, actor.at) }, actor),
+          );
         process.stdout.write(`${withDatabase(file, add, { create: true })}\n`);
       },
     );
 }
 
-function change(name: string, description: string, apply: (db: Database, idOrToken: string) => boolean): Command {
+function change(
+  name: string,
+  description: string,
+  apply: (db: Database, idOrToken: string, actor: Actor) => boolean,
+): Command {
   return databaseCommand(name, description)
     .argument("<id>", "its ID, or the token itself")
     .action((id: string, options: DatabaseOptions) => {
-      if (!withDatabase(options.db, (db) => apply(db, id)))
+      if (!withDatabase(options.db, (db, actor) => apply(db, id, actor)))
         throw new Error('There is no such token. See "server token list".');
     });
 }

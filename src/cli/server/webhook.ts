@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import type { Database } from "../../server/database.ts";
+import type { Actor } from "../../server/tables/changes.ts";
 import { addWebhook, listWebhooks, removeWebhook, setWebhookDisabled } from "../../server/tables/webhooks.ts";
 import { ensureWorkspace, findWorkspace } from "../../server/tables/workspaces.ts";
 import { type DatabaseOptions, databaseCommand, withDatabase } from "./database.ts";
@@ -10,8 +11,10 @@ export function webhookCommand(): Command {
     .description("manage webhooks")
     .addCommand(add())
     .addCommand(listCommand("webhooks", listWebhooks))
-    .addCommand(change("disable", "send a webhook nothing", (db, id) => setWebhookDisabled(db, id, true)))
-    .addCommand(change("enable", "send to a disabled webhook again", (db, id) => setWebhookDisabled(db, id, false)))
+    .addCommand(change("disable", "send a webhook nothing", (db, id, by) => setWebhookDisabled(db, id, true, by)))
+    .addCommand(
+      change("enable", "send to a disabled webhook again", (db, id, by) => setWebhookDisabled(db, id, false, by)),
+    )
     .addCommand(change("remove", "delete a webhook and the events that it is owed", removeWebhook));
 }
 
@@ -20,11 +23,10 @@ function add(): Command {
     .requiredOption("--workspace <name>", "the workspace whose changes it announces")
     .requiredOption("--url <url>", "where to post")
     .action(({ db: file, workspace, url }: DatabaseOptions & { workspace: string; url: string }) => {
-      const now = new Date();
-      const register = (db: Database) =>
+      const register = (db: Database, actor: Actor) =>
         db.transaction(() => ({
           known: findWorkspace(db, workspace) !== undefined,
-          secret: addWebhook(db, ensureWorkspace(db, workspace, now), url, now),
+          secret: addWebhook(db, ensureWorkspace(db, workspace, actor.at), url, actor),
         }));
       const { known, secret } = withDatabase(file, register, { create: true });
       if (!known) process.stderr.write(`warning: the workspace ${workspace} is new, and has no token yet.\n`);
@@ -32,11 +34,15 @@ function add(): Command {
     });
 }
 
-function change(name: string, description: string, apply: (db: Database, id: string) => boolean): Command {
+function change(
+  name: string,
+  description: string,
+  apply: (db: Database, id: string, actor: Actor) => boolean,
+): Command {
   return databaseCommand(name, description)
     .argument("<id>", "its ID")
     .action((id: string, options: DatabaseOptions) => {
-      if (!withDatabase(options.db, (db) => apply(db, id)))
+      if (!withDatabase(options.db, (db, actor) => apply(db, id, actor)))
         throw new Error('There is no such webhook. See "server webhook list".');
     });
 }

@@ -15,6 +15,6 @@ function change(name: string, description: string, lapsed: boolean): Command {
   return databaseCommand(name, description)
     .requiredOption("--workspace <name>", "the workspace")
     .action(({ db: file, workspace }: DatabaseOptions & { workspace: string }) => {
-      withDatabase(file, (db) => setLapsed(db, requireWorkspace(db, workspace), lapsed));
+      withDatabase(file, (db, actor) => setLapsed(db, requireWorkspace(db, workspace), lapsed, actor));
     });
 }

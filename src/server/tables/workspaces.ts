@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Database } from "../database.ts";
+import { type Actor, recordChange } from "./changes.ts";
 
 export interface WorkspaceSummary {
   id: string;
@@ -34,8 +35,16 @@ export function ensureWorkspace(db: Database, name: string, now: Date): string {
 }
 
 /** A lapsed workspace answers 402 to every call, and keeps its documents. */
-export function setLapsed(db: Database, workspaceId: string, lapsed: boolean): void {
-  db.run("UPDATE workspaces SET lapsed = ? WHERE id = ?", Number(lapsed), workspaceId);
+export function setLapsed(db: Database, workspaceId: string, lapsed: boolean, actor: Actor): void {
+  db.transaction(() => {
+    db.run("UPDATE workspaces SET lapsed = ? WHERE id = ?", Number(lapsed), workspaceId);
+    recordChange(db, actor, {
+      workspaceId,
+      kind: "workspace",
+      action: lapsed ? "lapsed" : "resumed",
+      subject: workspaceId,
+    });
+  });
 }
 
 export function listWorkspaces(db: Database): WorkspaceSummary[] {

@@ -9,7 +9,7 @@ import { setTokenDisabled } from "../../../src/server/tables/tokens.ts";
 import { setLapsed } from "../../../src/server/tables/workspaces.ts";
 import { makeCertificate, temporaryFolder } from "../../support/loopback.ts";
 import { eventually } from "../../support/wait.ts";
-import { runStore } from "./store.ts";
+import { byCommand, runStore } from "./store.ts";
 
 const UUID = expect.stringMatching(/^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/);
 const TIME = expect.stringMatching(/^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$/);
@@ -79,7 +79,7 @@ test("a read-only token reads, and a disabled one does nothing", async () => {
   await post("/a", "one");
   const as = tokenFor("team", "read");
   expect(await post("/a", "two", { as, force: "true" })).toMatchObject(refusal(403, "Forbidden"));
-  setTokenDisabled(db, token, true);
+  setTokenDisabled(db, token, true, byCommand());
   expect(await get("/a")).toMatchObject(refusal(403, "Forbidden"));
   expect(await post("/b", "two")).toMatchObject(refusal(403, "Forbidden"));
   expect((await get("/a", { as })).body.encrypted_content).toBe("one");
@@ -91,7 +91,7 @@ test("a token that is disabled during its upload writes nothing", async () => {
   const headers = `authorization: Bearer ${store.token}\r\ncontent-length: ${body.length}\r\nconnection: close`;
   const raw = rawRequest(store, `POST /a HTTP/1.1\r\nhost: x\r\nexpect: 100-continue\r\n${headers}\r\n\r\n`);
   await eventually(() => raw.received.includes("100 Continue"));
-  setTokenDisabled(store.db, store.token, true);
+  setTokenDisabled(store.db, store.token, true, byCommand());
   raw.socket.write(body);
   expect(await raw.answer).toContain("403 Forbidden");
 });
@@ -99,17 +99,17 @@ test("a token that is disabled during its upload writes nothing", async () => {
 test("a lapsed workspace answers 402 until it resumes", async () => {
   const { get, post, db, workspaceId } = await runStore();
   await post("/a", "one");
-  setLapsed(db, workspaceId, true);
+  setLapsed(db, workspaceId, true, byCommand());
   for (const answer of [await get("/a"), await get("/b"), await post("/b", "two")])
     expect(answer).toMatchObject(refusal(402, "The subscription for this workspace has lapsed"));
-  setLapsed(db, workspaceId, false);
+  setLapsed(db, workspaceId, false, byCommand());
   expect((await get("/a")).status).toBe(200);
 });
 
 test("a disabled document is forbidden, not missing", async () => {
   const { get, post, db, workspaceId } = await runStore();
   await post("/a", "one");
-  setDocumentDisabled(db, { workspaceId, path: "/a" }, true);
+  setDocumentDisabled(db, { workspaceId, path: "/a" }, true, byCommand());
   expect([(await get("/a")).status, (await post("/a", "two", { force: "true" })).status]).toEqual([403, 403]);
 });
 
@@ -120,7 +120,7 @@ test("the quota counts new documents, in each workspace", async () => {
   expect(await post("/c", "one")).toMatchObject(refusal(402, "Free workspaces are limited to 2 documents"));
   expect((await post("/a", "two", { force: "true" })).status).toBe(200);
   expect((await post("/c", "one", { as: tokenFor("other", "write") })).status).toBe(201);
-  removeDocument(db, { workspaceId, path: "/a" });
+  removeDocument(db, { workspaceId, path: "/a" }, byCommand());
   expect((await post("/c", "one")).status).toBe(201);
 });
 

@@ -5,12 +5,19 @@ import { verifyWebhook } from "../../../src/occson/signature.ts";
 import { Delivery, MAX_ATTEMPTS, retryDelayMs } from "../../../src/server/delivery.ts";
 import { StoreMetrics } from "../../../src/server/metrics.ts";
 import { Sender } from "../../../src/server/sender.ts";
+import { KEPT_DELIVERIES, listDeliveries, sendAgain } from "../../../src/server/tables/deliveries.ts";
 import { findDocument, removeDocument, saveDocument } from "../../../src/server/tables/documents.ts";
 import { countMessages } from "../../../src/server/tables/outbox.ts";
-import { addWebhook, listWebhooks, removeWebhook, setWebhookDisabled } from "../../../src/server/tables/webhooks.ts";
+import {
+  addWebhook,
+  listWebhooks,
+  removeWebhook,
+  setWebhookDisabled,
+  setWebhookSecret,
+} from "../../../src/server/tables/webhooks.ts";
 import { serveLoopback } from "../../support/loopback.ts";
 import { eventually } from "../../support/wait.ts";
-import { openDatabase, runStore } from "./store.ts";
+import { byCommand, openDatabase, runStore } from "./store.ts";
 
 async function receive({ db, workspaceId }, answer = (response) => response.end()) {
   const events = [];
@@ -21,12 +28,12 @@ async function receive({ db, workspaceId }, answer = (response) => response.end(
     answer(response, events.length);
   });
   const url = `${server.url}/hook?key=MARKED`;
-  const secrets = [addWebhook(db, workspaceId, url, new Date())];
+  const secrets = [addWebhook(db, workspaceId, url, byCommand())];
   return { events, secret: secrets[0], id: listWebhooks(db, undefined).find((hook) => hook.url === url).id };
 }
 
 const save = ({ db, workspaceId }, path) =>
-  saveDocument(db, { workspaceId, path }, { content: "x", force: true }, new Date());
+  saveDocument(db, { workspaceId, path }, { content: "x", force: true }, byCommand());
 
 /** Delivers by a clock that the test moves. */
 function deliver({ db }, clock = { ms: Date.now() }, timeoutMs = 60_000) {
@@ -48,7 +55,7 @@ test("announces each change of its own workspace, signed, and no refused write",
   await store.post("/a%20%C5%BC", "refused");
   await store.post("/a%20%C5%BC", "two", { force: "true" });
   await store.post("/theirs", "one", { as: store.tokenFor("other", "write") });
-  removeDocument(store.db, { workspaceId: store.workspaceId, path: "/a ż" });
+  removeDocument(store.db, { workspaceId: store.workspaceId, path: "/a ż" }, byCommand());
   await eventually(() => countMessages(store.db) === 0);
   expect(events.toSorted((a, b) => a.event.localeCompare(b.event))).toMatchObject(
     ["created", "destroyed", "updated"].map((event) => ({ id, path: "/a ż", workspace_id, event, signed: true })),
@@ -114,13 +121,37 @@ test("a disabled webhook's events wait, and a removed one's go", async () => {
   const store = openDatabase();
   const [disabled, removed, witness] = [await receive(store), await receive(store), await receive(store)];
   save(store, "/before");
-  setWebhookDisabled(store.db, disabled.id, true);
-  removeWebhook(store.db, removed.id);
+  setWebhookDisabled(store.db, disabled.id, true, byCommand());
+  removeWebhook(store.db, removed.id, byCommand());
   save(store, "/meanwhile");
   deliver(store);
   await eventually(() => witness.events.length === 2 && countMessages(store.db) === 1);
   expect([disabled.events, removed.events]).toEqual([[], []]);
-  setWebhookDisabled(store.db, disabled.id, false);
+  setWebhookDisabled(store.db, disabled.id, false, byCommand());
   await eventually(() => countMessages(store.db) === 0);
   expect(disabled.events).toMatchObject([{ path: "/before" }]);
+});
+
+test("recent deliveries are kept within a bound, and one can be sent again under a new secret", async () => {
+  const store = openDatabase();
+  const { db, workspaceId } = store;
+  const { id, events } = await receive(store, (response, count) => response.writeHead(count === 1 ? 503 : 200).end());
+  const deliveries = () => listDeliveries(db, workspaceId, id);
+  save(store, "/a");
+  expect(deliveries()).toMatchObject([{ path: "/a", event: "created", result: "pending" }]);
+  deliver(store);
+  await eventually(() => expect(deliveries()).toMatchObject([{ result: "failed", cause: "HTTP 503", attempts: 1 }]));
+  // The clock stands still, so only this brings the retry.
+  sendAgain(db, id, deliveries()[0].id, byCommand());
+  await eventually(() => expect(deliveries()).toMatchObject([{ result: "delivered", cause: null, attempts: 2 }]));
+
+  expect(() => setWebhookSecret(db, id, byCommand(), "short")).toThrow("16 to 256");
+  setWebhookSecret(db, id, byCommand(), "a-secret-set-by-hand");
+  sendAgain(db, id, deliveries()[0].id, byCommand());
+  await eventually(() => expect(events.map(({ signed }) => signed)).toEqual([true, true, false]));
+  expect([sendAgain(db, id, 999, byCommand()), listDeliveries(db, "another workspace", id)]).toEqual([false, []]);
+
+  db.transaction(() => Array.from({ length: KEPT_DELIVERIES }, (_, index) => save(store, `/${index}`)));
+  await eventually(() => countMessages(db) === 0);
+  expect(db.all("SELECT id FROM deliveries")).toHaveLength(KEPT_DELIVERIES);
 });

@@ -4,9 +4,12 @@ import { pino } from "pino";
 import { onTestFinished } from "vitest";
 import { Database } from "../../../src/server/database.ts";
 import { startStore } from "../../../src/server/start.ts";
+import { commandActor } from "../../../src/server/tables/changes.ts";
 import { createToken } from "../../../src/server/tables/tokens.ts";
 import { ensureWorkspace } from "../../../src/server/tables/workspaces.ts";
 import { temporaryFolder } from "../../support/loopback.ts";
+
+export const byCommand = () => commandActor(new Date());
 
 export function openDatabase(file = join(temporaryFolder(), "store.db")) {
   const db = new Database(file, { create: true });
@@ -21,8 +24,8 @@ export async function runStore({ file: given = undefined, ...options } = {}) {
   const { url, stop } = await startStore({ file, listen: { host: "127.0.0.1", port: 0 }, log, ...options });
   onTestFinished(stop);
 
-  const tokenFor = (workspace, access) =>
-    createToken(db, { workspaceId: ensureWorkspace(db, workspace, new Date()), access }, new Date());
+  const tokenFor = (workspace, access, label = "") =>
+    createToken(db, { workspaceId: ensureWorkspace(db, workspace, new Date()), access, label }, byCommand());
   const token = tokenFor("team", "write");
 
   async function call(method, path, { body = undefined, as = token, authorization = `Token token=${as}` } = {}) {
