@@ -3,7 +3,7 @@ import { isIPv6 } from "node:net";
 import { join } from "node:path";
 
 export interface Credentials {
-  headers: Record<string, string>;
+  headers: Record<string, string | string[]>;
   /** PEM. */
   ca?: string;
   cert?: string;
@@ -18,6 +18,8 @@ export interface Connection {
   servername?: string;
   insecure?: boolean;
   proxyUrl?: string;
+  /** A person runs the command, and may take their time to log in. */
+  attended?: boolean;
   /** Reads them afresh, so rotated files are noticed. `refused` says that the last ones got a 401. */
   credentials(refused: boolean): Promise<Credentials>;
 }

@@ -1,7 +1,6 @@
 /** One try of a call to the API server: from a call to its request, and from the response to a result or an ApiError. */
 import { StringDecoder } from "node:string_decoder";
-import { ConnectionError, type Sent, SILENT } from "../http/pool.ts";
-import { MalformedResponse } from "../http/response.ts";
+import { ConnectionError, NOT_HTTP, PROXY_LOGIN, TIMED_OUT } from "../http/client.ts";
 import { ApiError } from "./errors.ts";
 import type { Session } from "./session.ts";
 
@@ -39,87 +38,78 @@ export const UNANSWERED = "<error>";
 
 const TIMEOUT_MS = 30_000;
 
-export function exchange<T>(call: Call, session: Session, { userAgent, onAnswer }: ExchangeOptions): Promise<T> {
-  const { method, signal } = call;
-  const { promise, resolve, reject } = Promise.withResolvers<T>();
-  const request = requestOf(call, session, userAgent);
+export async function exchange<T>(call: Call, session: Session, options: ExchangeOptions): Promise<T> {
+  const { method, path, signal, accept = "application/json", contentType = "application/json" } = call;
+  if (/[^!-~]/.test(path)) throw new ApiError(`${method}: the path is not escaped`);
+  const body = call.body === undefined ? undefined : JSON.stringify(call.body);
+  // Node names no length by itself for the body of a DELETE.
+  const content = body && { "content-type": contentType, "content-length": Buffer.byteLength(body) };
   // It keeps a character whole across reads.
   const decoder = new StringDecoder();
   let [status, text] = [0, ""];
-  let retryAfter: string | undefined;
   let onLine: Call["onLine"];
-  let sent: Sent | undefined;
 
-  const fail = (error: unknown): void => {
-    signal.removeEventListener("abort", onAbort);
-    if (!status) onAnswer?.(method, UNANSWERED);
-    reject(error);
-  };
-  const onAbort = (): void => {
-    sent?.cancel();
-    fail(signal.reason);
-  };
-  signal.addEventListener("abort", onAbort);
+  const response = await session.http
+    .send(session.server, {
+      method,
+      path: session.server.pathname.replace(/\/$/, "") + path,
+      headers: { ...session.headers, accept, "user-agent": options.userAgent, ...content },
+      body,
+      signal,
+      timeoutMs: call.timeoutMs ?? TIMEOUT_MS,
+      silenceOnly: true,
+      beforeSend() {
+        const veto = call.veto?.();
+        if (veto) throw veto;
+      },
+      onResponse({ statusCode = 0 }) {
+        status = statusCode;
+        onLine = status < 300 ? call.onLine : undefined;
+        options.onAnswer?.(method, String(status));
+      },
+      onData(bytes) {
+        const chunk = decoder.write(bytes);
+        let from = 0;
+        for (
+          let end = onLine ? chunk.indexOf("\n") : -1;
+          end >= 0 && !signal.aborted;
+          end = chunk.indexOf("\n", from)
+        ) {
+          onLine?.(text + chunk.slice(from, end));
+          text = "";
+          from = end + 1;
+        }
+        text += chunk.slice(from);
+      },
+    })
+    .catch((error: unknown) => {
+      if (!status) options.onAnswer?.(method, UNANSWERED);
+      throw explain(call, error, status !== 0);
+    });
 
-  sent = session.pool.send({
-    timeoutMs: call.timeoutMs ?? TIMEOUT_MS,
-    request() {
-      const veto = call.veto?.();
-      if (veto) throw veto;
-      return request;
-    },
-    onHead(code, retry) {
-      status = code;
-      retryAfter = retry;
-      onLine = status < 300 ? call.onLine : undefined;
-      onAnswer?.(method, String(status));
-    },
-    onBody(bytes) {
-      const chunk = decoder.write(bytes);
-      let from = 0;
-      for (let end = onLine ? chunk.indexOf("\n") : -1; end >= 0 && !signal.aborted; end = chunk.indexOf("\n", from)) {
-        onLine?.(text + chunk.slice(from, end));
-        text = "";
-        from = end + 1;
-      }
-      text += chunk.slice(from);
-    },
-    onEnd() {
-      signal.removeEventListener("abort", onAbort);
-      const value = onLine ? undefined : parseObject(text);
-      if (status >= 300) reject(refusal(call, status, value, retryAfter));
-      else if (value || onLine) resolve(value as T);
-      else reject(new ApiError(`${describe(call)}: the answer is not JSON`));
-    },
-    onError: (error) => fail(explain(call, error, status !== 0)),
-  });
-  return promise;
-}
-
-function requestOf(call: Call, { pool: { route }, headers }: Session, userAgent: string): string {
-  const { method, path, body, accept = "application/json", contentType = "application/json" } = call;
-  if (/[^!-~]/.test(path)) throw new ApiError(`${method}: the path is not escaped`);
-  const head = `${route.head(method, path)}${headers}accept: ${accept}\r\nuser-agent: ${userAgent}\r\n`;
-  if (body === undefined) return `${head}\r\n`;
-  const json = JSON.stringify(body);
-  return `${head}content-type: ${contentType}\r\ncontent-length: ${Buffer.byteLength(json)}\r\n\r\n${json}`;
+  const value = onLine ? undefined : parseObject(text);
+  if (status >= 300) throw refusal(call, status, value, response.headers["retry-after"]);
+  if (!value && !onLine) throw new ApiError(`${describe(call)}: the answer is not JSON`);
+  return value as T;
 }
 
 const describe = ({ method, path }: Call): string => `${method} ${path.split("?", 1)[0]}`;
 
 function refusal(call: Call, status: number, body: object | undefined, retryAfter: string | undefined): ApiError {
   const seconds = Number(retryAfter);
-  const message = `${describe(call)}: the API server answered ${status}`;
+  const message = `${describe(call)}: ${status === 407 ? PROXY_LOGIN : `the API server answered ${status}`}`;
   return new ApiError(message, status, body, seconds > 0 ? seconds * 1000 : undefined);
 }
 
 function explain(call: Call, error: unknown, answered: boolean): unknown {
   const what = describe(call);
-  if (error instanceof MalformedResponse) return new ApiError(`${what}: the answer is not valid HTTP`);
   if (!(error instanceof ConnectionError)) return error;
-  if (error.code === SILENT) return new SilenceError(`${what}: the API server went silent`);
+  if (error.code === NOT_HTTP) return new ApiError(`${what}: the answer is not valid HTTP`);
+  if (error.code === TIMED_OUT) return new SilenceError(`${what}: the API server went silent`);
   if (answered) return new NoAnswerError(`${what}: the answer was cut off`);
-  return new (error.stale ? StaleSocketError : NoAnswerError)(`${what}: no answer from the API server (${error.code})`);
+  return new (error.stale ? StaleSocketError : NoAnswerError)(
+    `${what}: no answer from the API server (${error.message})`,
+  );
 }
 
 /** Undefined for bad JSON: the parser's own error would quote it. */

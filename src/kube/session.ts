@@ -1,5 +1,4 @@
-import { Pool } from "../http/pool.ts";
-import { Route } from "../http/route.ts";
+import { HttpClient } from "../http/client.ts";
 import type { Clock } from "./clock.ts";
 import type { Connection, Credentials } from "./connection.ts";
 import { ApiError } from "./errors.ts";
@@ -7,9 +6,10 @@ import { ApiError } from "./errors.ts";
 /** Credentials, and the keep-alive sockets that were opened with them. */
 export interface Session {
   credentials: Credentials;
-  /** Their headers, as lines of a request. */
-  headers: string;
-  pool: Pool;
+  /** Their headers, as Node sends them. */
+  headers: Credentials["headers"];
+  server: URL;
+  http: HttpClient;
 }
 
 /** The kubelet rotates a token with at least two minutes of it left. */
@@ -43,12 +43,14 @@ export class Sessions {
   }
 
   close(): void {
-    this.#current?.pool.close();
+    this.#current?.http.close();
   }
 
   async #load(): Promise<Session> {
     const late = Promise.withResolvers<never>();
-    const cancel = this.#clock.after(PLUGIN_DEADLINE_MS, () => late.reject(new Error("they did not come in a minute")));
+    const cancel = this.#clock.after(PLUGIN_DEADLINE_MS, () => {
+      if (!this.#connection.attended) late.reject(new Error("they did not come in a minute"));
+    });
     const credentials = await Promise.race([this.#connection.credentials(this.#refused), late.promise])
       .catch((error: Error) => {
         throw new ApiError(`no credentials for the API server: ${error.message}`);
@@ -57,23 +59,24 @@ export class Sessions {
     const old = this.#current;
     const sameTls =
       old && (["ca", "cert", "key"] as const).every((part) => old.credentials[part] === credentials[part]);
-    const pool = sameTls ? old.pool : new Pool(routeTo(this.#connection, credentials));
-    this.#current = { credentials, headers: headerLines(credentials.headers), pool };
+    const { server, proxyUrl, servername, insecure } = this.#connection;
+    const { ca, cert, key, headers } = credentials;
+    const tls = { ca, cert, key, servername, rejectUnauthorized: !insecure };
+    const http = sameTls ? old.http : new HttpClient(() => proxyUrl, tls);
+    this.#current = { credentials, headers: encodeHeaders(headers), server: new URL(server), http };
     this.#freshUntil = this.#clock.now() + REREAD_MS;
     this.#refused = false;
     return this.#current;
   }
 }
 
-function routeTo({ server, proxyUrl, servername, insecure }: Connection, credentials: Credentials): Route {
-  return new Route({ server, proxyUrl, servername, verify: !insecure }, credentials);
-}
-
-function headerLines(headers: Credentials["headers"]): string {
-  const lines = Object.entries(headers).map(([name, value]) => {
-    if (/\p{Cc}/u.test(value))
+/** Node sends each character of a header as one byte, and the API server reads names of users and groups as UTF-8. */
+function encodeHeaders(headers: Credentials["headers"]): Credentials["headers"] {
+  const entries = Object.entries(headers).map(([name, value]) => {
+    const values = [value].flat().map(String);
+    if (values.some((text) => /\p{Cc}/u.test(text)))
       throw new ApiError(`no credentials for the API server: the header ${name} would hold a control character`);
-    return `${name}: ${value}\r\n`;
+    return [name, values.map((text) => Buffer.from(text).toString("latin1"))];
   });
-  return lines.join("");
+  return Object.fromEntries(entries);
 }

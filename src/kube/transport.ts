@@ -77,7 +77,7 @@ export class Transport {
 
   #mayRetry(error: unknown, tries: number, call: Call, session: Session): boolean {
     // Its idle neighbours are likely dead too.
-    if (error instanceof SilenceError || error instanceof StaleSocketError) session.pool.dropIdle();
+    if (error instanceof SilenceError || error instanceof StaleSocketError) session.http.dropIdle();
     if (hasStatus(error, 401)) this.#sessions.refuse(session);
     if (hasStatus(error, 429)) {
       const until = this.#options.clock.now() + (error.retryAfterMs ?? 1000);

@@ -1,6 +1,6 @@
-import type { Sent } from "../http/pool.ts";
+import type { Readable } from "node:stream";
 
-type Flow = Pick<Sent, "pause" | "resume">;
+type Flow = Pick<Readable, "pause" | "resume">;
 
 /** Replies up to this size are never held back. */
 const SMALL_BYTES = 64 * 1024;

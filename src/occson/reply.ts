@@ -1,5 +1,6 @@
 /** Reads Occson's answers. No message holds anything that the server sent but its status code. */
 import { Failure, type FailureReason } from "../api/reasons.ts";
+import { PROXY_LOGIN } from "../http/client.ts";
 import type { Address } from "./address.ts";
 
 export const MAX_REPLY_BYTES = 4 * 1024 * 1024;
@@ -50,6 +51,7 @@ function failure(reply: Reply, reason: FailureReason, message: string): Failure 
 
 function unavailable(reply: Reply, { origin }: Address): Failure {
   const { status } = reply;
+  if (status === 407) return failure(reply, "SourceUnavailable", `The call to ${origin} failed: ${PROXY_LOGIN}.`);
   let advice = ", but not as Occson does. Check the URL, and any proxy on the way.";
   if (status === 429) advice = ": too many requests. Fetch less often.";
   else if (status >= 500) advice = ". Check the service, and any proxy on the way.";

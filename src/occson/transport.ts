@@ -1,10 +1,16 @@
+import type { IncomingMessage } from "node:http";
 import { Failure } from "../api/reasons.ts";
-import { type ConnectionOptions, Origins } from "../http/origins.ts";
-import { ConnectionError, SILENT } from "../http/pool.ts";
-import { MalformedResponse } from "../http/response.ts";
+import {
+  ConnectionError,
+  type ConnectionOptions,
+  type HttpCall,
+  HttpClient,
+  NOT_HTTP,
+  TIMED_OUT,
+} from "../http/client.ts";
+import { proxyChooser } from "../http/proxy.ts";
 import type { Address } from "./address.ts";
 import { errorCode } from "./error-code.ts";
-import { exchange } from "./exchange.ts";
 import { MAX_REPLY_BYTES, type Reply, readDownload, readUpload } from "./reply.ts";
 import { ReplyBudget } from "./reply-budget.ts";
 
@@ -16,25 +22,32 @@ export interface DocumentApiOptions extends ConnectionOptions {
 /** Leaves room for the other fields, so that whatever is uploaded can be downloaded again. */
 export const MAX_CONTENT_BYTES = MAX_REPLY_BYTES - 8 * 1024;
 
-const FIXED_HEADERS = "accept: application/json\r\ncontent-type: application/json\r\nuser-agent: occson-operator\r\n";
+const FIXED_HEADERS = {
+  accept: "application/json",
+  "content-type": "application/json",
+  "user-agent": "occson-operator",
+};
+
+/** Thrown to hang up on a reply as soon as it is known to be too large. */
+class OverLimit extends Error {}
 
 /**
  * Occson's REST API. It follows no redirect. A call rejects with the signal's reason once that aborts, and
  * otherwise with a `Failure` whose message stays the same for as long as the cause does.
  */
 export class DocumentApi {
-  readonly #origins: Origins;
+  readonly #http: HttpClient;
   readonly #timeoutMs: number;
   readonly #budget = new ReplyBudget();
 
   constructor(options: DocumentApiOptions = {}) {
     this.#timeoutMs = options.timeoutMs ?? 30_000;
-    this.#origins = new Origins(options);
+    this.#http = new HttpClient(proxyChooser(options.proxyEnv), { ca: options.ca });
   }
 
   /** The document's `encrypted_content`. */
   async get(address: Address, token: string, signal?: AbortSignal): Promise<string> {
-    return readDownload(await this.#call(address, "GET", `${headersFor(token)}\r\n`, signal), address);
+    return readDownload(await this.#call(address, { method: "GET", headers: headersFor(token), signal }), address);
   }
 
   /** Also rejects with `DocumentExists`. */
@@ -47,82 +60,85 @@ export class DocumentApi {
     if (content.length > MAX_CONTENT_BYTES)
       throw new Failure("TooLarge", `${address.path} is too large: encrypted, it must fit in 4 MiB. Split it.`);
     const body = JSON.stringify({ encrypted_content: content, force: String(force) });
-    const rest = `${headersFor(token)}content-length: ${Buffer.byteLength(body)}\r\n\r\n${body}`;
-    return readUpload(await this.#call(address, "POST", rest, signal), address);
+    const headers = headersFor(token);
+    // A write cannot be sent twice, so it takes no connection that may have gone stale.
+    this.#http.dropIdle();
+    return readUpload(await this.#call(address, { method: "POST", headers, body, signal }), address);
   }
 
   close(): void {
-    this.#origins.close();
+    this.#http.close();
   }
 
-  async #call(address: Address, method: "GET" | "POST", rest: string, signal: AbortSignal | undefined): Promise<Reply> {
-    signal?.throwIfAborted();
-    const { promise, resolve, reject } = Promise.withResolvers<Reply>();
-    const { origin } = address;
-    const timeoutMs = this.#timeoutMs;
-    let cancel: (() => void) | undefined;
-
-    const stop = (error: unknown): void => {
-      cancel?.();
-      reject(error);
-    };
-    const send = (fresh: boolean): void => {
-      const onError = (error: unknown): void => {
-        if (!fresh && error instanceof ConnectionError && error.stale) send(true);
-        else reject(explain(error, origin, timeoutMs));
-      };
+  async #call({ url, origin }: Address, call: Omit<HttpCall, "timeoutMs">): Promise<Reply> {
+    const deadline = performance.now() + this.#timeoutMs;
+    for (let tries = 1; ; tries++) {
       try {
-        const url = new URL(address.url);
-        const pool = this.#origins.poolFor(url);
-        // Whatever closed one idle connection has probably closed its neighbours.
-        if (fresh) pool.dropIdle();
-        cancel = exchange(pool, { method, url, rest, timeoutMs, budget: this.#budget, onReply: resolve, onError });
+        return await this.#try(new URL(url), {
+          ...call,
+          timeoutMs: Math.max(1, Math.ceil(deadline - performance.now())),
+        });
       } catch (error) {
-        onError(error);
+        call.signal?.throwIfAborted();
+        const again = tries === 1 && call.method === "GET" && error instanceof ConnectionError && error.stale;
+        if (!again) throw explain(error, origin, this.#timeoutMs);
+        this.#http.dropIdle();
       }
-    };
-
-    const onAbort = (): void => stop(signal?.reason);
-    const timer = setTimeout(() => stop(timedOut(origin, timeoutMs)), timeoutMs);
-    signal?.addEventListener("abort", onAbort);
-    try {
-      // A write cannot be sent twice, so it takes no connection that may have gone stale.
-      send(method === "POST");
-      return await promise;
-    } finally {
-      clearTimeout(timer);
-      signal?.removeEventListener("abort", onAbort);
     }
+  }
+
+  /** Gathers one reply within its own limit and the budget of all. */
+  async #try(url: URL, call: HttpCall): Promise<Reply> {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    let response: IncomingMessage | undefined;
+    let body: Buffer | undefined;
+    try {
+      await this.#http.send(url, {
+        ...call,
+        onResponse: (head) => {
+          response = head;
+          if (Number(head.headers["content-length"]) > MAX_REPLY_BYTES) throw new OverLimit();
+        },
+        onData: (chunk, flow) => {
+          size += chunk.length;
+          if (size > MAX_REPLY_BYTES) throw new OverLimit();
+          chunks.push(chunk);
+          this.#budget.charge(flow, size);
+        },
+      });
+      body = Buffer.concat(chunks);
+    } catch (error) {
+      if (!(error instanceof OverLimit)) throw error;
+    } finally {
+      if (response) this.#budget.release(response);
+    }
+    return { status: response?.statusCode ?? 0, retryAfter: response?.headers["retry-after"], body };
   }
 }
 
-function headersFor(token: string): string {
+function headersFor(token: string): HttpCall["headers"] {
   if (!/^[ -~]+$/.test(token))
     throw new Failure(
       "CredentialsNotFound",
       "The access token is empty, or has a line break or another character that no HTTP header can carry. Copy it again.",
     );
-  return `authorization: Token token=${token}\r\n${FIXED_HEADERS}`;
+  return { authorization: `Token token=${token}`, ...FIXED_HEADERS };
 }
 
 function explain(error: unknown, origin: string, timeoutMs: number): Failure {
-  if (error instanceof MalformedResponse)
-    return new Failure("SourceUnavailable", `${origin} did not answer in valid HTTP. Check the URL and any proxy.`);
   const code = errorCode(error);
-  return code === SILENT ? timedOut(origin, timeoutMs) : unreachable(origin, code);
-}
-
-function unreachable(origin: string, code: string): Failure {
+  const unavailable = (message: string): Failure => new Failure("SourceUnavailable", message);
+  if (code === NOT_HTTP) return unavailable(`${origin} did not answer in valid HTTP. Check the URL and any proxy.`);
+  if (code === TIMED_OUT)
+    return unavailable(
+      `${origin} did not answer in full within ${timeoutMs / 1000} s. Check the service, the network and any proxy.`,
+    );
   let advice = "Check the URL, the network and any proxy.";
   if (/CERT|UNABLE_TO_VERIFY/.test(code))
     advice = "Check its certificate. For a private authority, name its file in NODE_EXTRA_CA_CERTS.";
   else if (code === "ERR_PROXY_TUNNEL") advice = "The proxy opened no tunnel. Check HTTPS_PROXY and NO_PROXY.";
-  return new Failure("SourceUnavailable", `The call to ${origin} failed (${code}). ${advice}`);
-}
-
-function timedOut(origin: string, timeoutMs: number): Failure {
-  return new Failure(
-    "SourceUnavailable",
-    `${origin} did not answer in full within ${timeoutMs / 1000} s. Check the service, the network and any proxy.`,
+  return unavailable(
+    `The call to ${origin} failed (${error instanceof ConnectionError ? error.message : code}). ${advice}`,
   );
 }

@@ -1,12 +1,11 @@
 /** The chart's `ca` and `proxy` values, through the real controller to loopback servers. */
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { createServer, request } from "node:http";
 import { connect } from "node:net";
-import { join } from "node:path";
 import { createServer as createTlsServer } from "node:tls";
 import { expect, onTestFinished } from "vitest";
 import { renderChart } from "../../cluster/chart.ts";
+import { makeCertificate, named, unspecified } from "../../support/loopback.ts";
 import { test } from "../../support/world.ts";
 import { podOf, runAsProcess } from "./pod.ts";
 
@@ -24,10 +23,9 @@ function splice(socket, port) {
     .pipe(socket);
 }
 
-/** The world's Occson behind TLS. It borrows the API server's certificate, which no public CA has signed. */
-function serveTls({ cluster, occson }) {
-  const key = readFileSync(join(cluster.folder, "certs/apiserver.key"));
-  return serve(createTlsServer({ key, cert: cluster.ca }, (socket) => splice(socket, new URL(occson.url).port)));
+/** The world's Occson behind TLS. */
+function serveTls({ occson }, { key, cert }) {
+  return serve(createTlsServer({ key, cert }, (socket) => splice(socket, new URL(occson.url).port)));
 }
 
 /** Passes calls on to loopback only, and notes in `hosts` whom they were for. */
@@ -61,7 +59,8 @@ async function startRelease(world, values) {
 }
 
 test("a private CA is trusted for Occson only once the chart names it", async ({ world }) => {
-  const apiUrl = `https://${await serveTls(world)}`;
+  const tls = makeCertificate();
+  const apiUrl = `https://${await serveTls(world, tls)}`;
   world.save("shop", { A: "1" });
   await world.apply("shop");
   const without = await startRelease(world, { apiUrl });
@@ -69,33 +68,35 @@ test("a private CA is trusted for Occson only once the chart names it", async ({
   expect(world.occson.requests).toEqual([]);
   await without.stop();
 
-  await world.createSecret("company", { "root.pem": world.cluster.ca });
+  await world.createSecret("company", { "root.pem": String(tls.cert) });
   await startRelease(world, { apiUrl, ca: { secret: "company", key: "root.pem" } });
   await world.holds("shop", { A: "1" });
 });
 
 test("the proxies carry calls to Occson, but none to a host of noProxy or to the API server", async ({ world }) => {
+  const tls = makeCertificate();
+  const plain = named(world.occson.url);
   const [proxied, direct, forHttps, forHttp] = [
-    await serveTls(world),
-    await serveTls(world),
+    named(await serveTls(world, tls)),
+    unspecified(await serveTls(world, tls)),
     await startForwardProxy(),
     await startForwardProxy(),
   ];
   await world.api.create({
     kind: "ConfigMap",
     metadata: { namespace: world.namespace, name: "company" },
-    data: { "ca.crt": world.cluster.ca },
+    data: { "ca.crt": String(tls.cert) },
   });
   await startRelease(world, {
     apiUrl: `https://${proxied}`,
-    allowedOrigins: [`https://${direct}`, world.occson.url],
+    allowedOrigins: [`https://${direct}`, plain],
     ca: { configMap: "company" },
     proxy: { https: forHttps.url, http: forHttp.url, noProxy: [".internal.example", direct] },
   });
   for (const name of ["a", "b", "c"]) world.save(name, { [name]: "1" });
   await world.apply("shop", {
-    sources: [{ path: "a.env" }, { path: `https://${direct}/b.env` }, { path: `${world.occson.url}/c.env` }],
+    sources: [{ path: "a.env" }, { path: `https://${direct}/b.env` }, { path: `${plain}/c.env` }],
   });
   await world.holds("shop", { a: "1", b: "1", c: "1" });
-  expect([[...forHttps.hosts], [...forHttp.hosts]]).toEqual([[proxied], [new URL(world.occson.url).host]]);
+  expect([[...forHttps.hosts], [...forHttp.hosts]]).toEqual([[proxied], [new URL(plain).host]]);
 });

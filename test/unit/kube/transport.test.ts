@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { systemClock } from "../../../src/kube/clock.ts";
 import { ApiError } from "../../../src/kube/errors.ts";
 import { Transport } from "../../../src/kube/transport.ts";
-import { makeCertificate, serveLoopback } from "../../support/loopback.ts";
+import { makeCertificate, makeChain, serveLoopback } from "../../support/loopback.ts";
 import { eventually } from "../../support/wait.ts";
 
 /** A function that makes one call, and returns its result or its error. */
@@ -73,6 +73,23 @@ test("sends nothing that is vetoed, or that would add a line to the request", as
   expect(await send()).toEqual({ count: 2 });
 });
 
+test("the veto is asked after the handshake, and not before", async () => {
+  const { cert, key } = makeCertificate();
+  const server = await serveLoopback(echo, { cert, key });
+  let veto;
+  server.on("connection", () => {
+    veto = new ApiError("too late");
+  });
+  expect(await caller(server.url, { ca: cert })({ method: "PUT", body: {}, veto: () => veto })).toBe(veto);
+});
+
+test("trusts an intermediate authority, but no other", async () => {
+  const { ca, cert, key } = makeChain();
+  const { url } = await serveLoopback(echo, { cert, key });
+  expect(await caller(url, { ca })({ method: "DELETE", body: { a: 1 } })).toMatchObject({ body: '{"a":1}' });
+  expect((await caller(url, { ca: makeChain().ca })()).message).toMatch(/no answer.*(CERT|SIGNATURE)/);
+});
+
 test("tries again on a new connection when the idle ones were closed, but not when a new one is", async () => {
   const used = new Set();
   const { url } = await serveLoopback(({ socket, url: path }, response) => {
@@ -131,7 +148,7 @@ test("a proxy relays plain HTTP, and may refuse a tunnel or never answer", async
   });
   const send = caller("https://127.0.0.1:1", { proxyUrl });
   proxy.once("connect", (_, socket) => socket.end("HTTP/1.1 407 No\r\n\r\n"));
-  expect((await send()).message).toContain("ERR_PROXY_TUNNEL");
+  expect((await send()).message).toMatch(/ERR_PROXY_TUNNEL.*407/);
   proxy.once("connect", (_, socket) => onTestFinished(() => socket.destroy()));
   expect((await send({ timeoutMs: 100 })).message).toContain("went silent");
 });

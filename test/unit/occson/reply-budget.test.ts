@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { resolveAddress } from "../../../src/occson/address.ts";
 import { ReplyBudget } from "../../../src/occson/reply-budget.ts";
 import { DocumentApi } from "../../../src/occson/transport.ts";
-import { makeCertificate, serveLoopback } from "../../support/loopback.ts";
+import { makeCertificate, named, serveLoopback } from "../../support/loopback.ts";
 
 const MIB = 2 ** 20;
 
@@ -34,7 +34,8 @@ test.for(["plain", "TLS", "a tunnel"])("many large replies at once all arrive wh
   });
   const api = new DocumentApi({ ca: tls?.cert, proxyEnv: way === "a tunnel" ? { HTTPS_PROXY: proxy.url } : {} });
   onTestFinished(() => api.close());
-  const isWhole = async (path) => (await api.get(resolveAddress(path, server.url), "token")) === contentOf(path);
+  const url = way === "a tunnel" ? named(server.url) : server.url;
+  const isWhole = async (path) => (await api.get(resolveAddress(path, url), "token")) === contentOf(path);
   // The second round takes the connections that the first one paused.
   for (const round of ["a", "b"]) {
     const replies = Array.from({ length: 20 }, (_, index) => isWhole(`/${round}${index}`));

@@ -3,11 +3,12 @@ import { getEventListeners, once } from "node:events";
 import { connect } from "node:net";
 import { pipeline } from "node:stream";
 import { promisify } from "node:util";
+import { gzipSync } from "node:zlib";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { resolveAddress } from "../../../src/occson/address.ts";
 import { MAX_REPLY_BYTES, parseRetryAfter } from "../../../src/occson/reply.ts";
 import { DocumentApi } from "../../../src/occson/transport.ts";
-import { makeCertificate, serveLoopback } from "../../support/loopback.ts";
+import { makeCertificate, makeChain, named, serveLoopback, unspecified } from "../../support/loopback.ts";
 import { freePort } from "../../support/ports.ts";
 import { eventually } from "../../support/wait.ts";
 
@@ -68,6 +69,14 @@ test.each([
   ["-5", undefined],
   ["soon 2030", undefined],
 ])("Retry-After %#", (header, ms) => expect(parseRetryAfter(header, Date.UTC(1994, 10, 6, 8, 49))).toBe(ms));
+
+test("asks for a reply that is not compressed", async () => {
+  const server = await serveLoopback(({ headers }, response) => {
+    if (headers["accept-encoding"] === "identity") response.end(FOUND);
+    else response.writeHead(200, { "content-encoding": "gzip" }).end(gzipSync(FOUND));
+  });
+  expect(await getter(server.url)()).toBe("content");
+});
 
 test("follows no redirect", async () => {
   const elsewhere = await serveLoopback(found);
@@ -131,14 +140,15 @@ test("an upload takes a new connection, and is never sent twice", async () => {
 test.for(["NODE_EXTRA_CA_CERTS", "NODE_TLS_REJECT_UNAUTHORIZED"])(
   "a program heeds %s, and ends though its connection is open",
   async (name) => {
-    const { cert, key, certFile } = makeCertificate();
+    // The authority is an intermediate one, which must do as well as a root.
+    const { cert, key, caFile } = makeChain();
     const server = Object.assign(await serveLoopback(found, { cert, key }), { keepAliveTimeout: 0 });
     const script = `
       import { DocumentApi, resolveAddress } from ${JSON.stringify(new URL("../../../src/occson/index.ts", import.meta.url))};
       const api = new DocumentApi();
       for (const path of ["a", "b"]) console.log(await api.get(resolveAddress(path, process.argv[1]), "token"));
       console.log(process.getActiveResourcesInfo().filter((kind) => /TCP|Timeout/.test(kind)));`;
-    const env = { [name]: name === "NODE_EXTRA_CA_CERTS" ? certFile : "0" };
+    const env = { [name]: name === "NODE_EXTRA_CA_CERTS" ? caFile : "0" };
     const { stdout } = await promisify(execFile)(process.execPath, ["--input-type=module", "-e", script, server.url], {
       env,
     });
@@ -213,8 +223,25 @@ describe("a proxy", () => {
   test("carries HTTP, but not to NO_PROXY", async () => {
     const server = await serveLoopback(found);
     const proxy = await serveLoopback(({ url }, response) => response.end(JSON.stringify({ encrypted_content: url })));
-    expect(await getter(server.url, { proxyEnv: { HTTP_PROXY: proxy.url } })()).toBe(`${server.url}/a%20b/.env`);
-    expect(await getter(server.url, { proxyEnv: { HTTP_PROXY: proxy.url, NO_PROXY: "127.0.0.1" } })()).toBe("content");
+    const url = unspecified(server.url);
+    expect(await getter(url, { proxyEnv: { HTTP_PROXY: proxy.url } })()).toBe(`${url}/a%20b/.env`);
+    expect(await getter(url, { proxyEnv: { HTTP_PROXY: proxy.url, NO_PROXY: "0.0.0.0" } })()).toBe("content");
+  });
+
+  test("never gets the token for a store on loopback", async () => {
+    const server = await serveLoopback(found);
+    const proxy = await serveLoopback((_, response) => response.writeHead(502).end());
+    expect(await getter(server.url, { proxyEnv: { HTTP_PROXY: proxy.url } })()).toBe("content");
+  });
+
+  test.for(["http", "https"])("that wants a login for %s is named, and its connection is closed", async (scheme) => {
+    const closed = Promise.withResolvers();
+    const proxy = await serveLoopback((_, response) => response.writeHead(407, { connection: "close" }).end("MARKED"));
+    proxy.on("connection", (socket) => socket.on("end", closed.resolve).on("close", closed.resolve));
+    proxy.on("connect", (_, socket) => socket.resume().write("HTTP/1.1 407 MARKED\r\n\r\n"));
+    const get = getter(`${scheme}://server.test`, { proxyEnv: { HTTP_PROXY: proxy.url, HTTPS_PROXY: proxy.url } });
+    expect((await get()).message).toContain("the proxy answered HTTP 407");
+    await closed.promise;
   });
 
   test("tunnels HTTPS", async () => {
@@ -226,8 +253,10 @@ describe("a proxy", () => {
       socket.write("HTTP/1.1 200 OK\r\n\r\n");
       pipeline(socket, connect(server.address().port, "127.0.0.1"), socket, () => {});
     });
-    expect(await getter(server.url, { ca: cert, proxyEnv: { HTTPS_PROXY: proxy.url } })()).toBe("content");
-    expect(tunnels).toEqual([server.url]);
+    expect(await getter(named(server.url), { ca: cert, proxyEnv: { HTTPS_PROXY: proxy.url } })()).toBe("content");
+    expect(tunnels).toEqual([named(server.url)]);
+    const misnamed = getter("https://other.test", { ca: cert, proxyEnv: { HTTPS_PROXY: proxy.url } });
+    expect((await misnamed()).message).toContain("ALTNAME");
   });
 
   test.each([
@@ -236,7 +265,7 @@ describe("a proxy", () => {
   ])("that %s is SourceUnavailable", async (_, answer) => {
     const proxy = (await serveLoopback()).on("connect", (_request, socket) => answer(socket));
     const options = { timeoutMs: 300, proxyEnv: { HTTPS_PROXY: proxy.url.replace("//", "//user:MARKED@") } };
-    expect(await getter("https://127.0.0.1:1", options)()).toMatchObject({ reason: "SourceUnavailable" });
+    expect(await getter("https://server.test", options)()).toMatchObject({ reason: "SourceUnavailable" });
   });
 
   test("with a bad URL is not quoted", () => {
