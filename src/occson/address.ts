@@ -84,6 +84,25 @@ export function resolveAddress(address: string, apiUrl: string): Address {
   const path = documentPath(address);
   const problem = pathProblem(path);
   if (problem) throw new Failure("OriginNotAllowed", `The document's path ${problem}. Write it as occson://a/b.`);
-  const encoded = encodeURI(path).replace(/[?#;]/g, encodeURIComponent);
-  return { origin: base.origin, path, url: base.origin + base.pathname.replace(/\/+$/, "") + encoded };
+  return { origin: base.origin, path, url: urlOf(base, path) };
+}
+
+/** As `resolveAddress`, but `url` is the root of the address's server, and the path may be any prefix of a path. */
+export function resolveRoot(address: string, apiUrl: string): Address {
+  const base = baseOf(address, apiUrl);
+  return { origin: base.origin, path: documentPath(address), url: urlOf(base, "/") };
+}
+
+/** The address of another document on the same server. */
+export function withPath(address: string, path: string): string {
+  const { scheme, authority } = split(address);
+  return authority === undefined ? path : `${scheme}://${authority}${encodePath(path)}`;
+}
+
+function urlOf(base: URL, path: string): string {
+  return base.origin + base.pathname.replace(/\/+$/, "") + encodePath(path);
+}
+
+function encodePath(path: string): string {
+  return encodeURI(path).replace(/[?#;]/g, encodeURIComponent);
 }

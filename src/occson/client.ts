@@ -1,64 +1,76 @@
 import { isUtf8 } from "node:buffer";
-import { DEFAULT_API_URL, resolveAddress } from "./address.ts";
 import { decrypt, encrypt } from "./cipher.ts";
 import { undecryptable } from "./envelope.ts";
 import type { Bytes, Encryption } from "./schemes.ts";
-import { DocumentApi, type DocumentApiOptions } from "./transport.ts";
+import { type CallOptions, StoreClient, type StoreClientOptions } from "./store-client.ts";
 
-export interface ClientOptions extends DocumentApiOptions {
-  accessToken: string;
+export interface ClientOptions extends StoreClientOptions {
   passphrase: Bytes;
-  /** Where `occson://` leads. Default: the hosted service. */
-  apiUrl?: string;
   encryption?: Encryption;
 }
 
-export interface CallOptions {
-  signal?: AbortSignal;
+export interface DownloadOptions extends CallOptions {
+  /** An earlier version, which only our store keeps. */
+  version?: number;
 }
 
 /** Downloads and uploads the documents of one workspace. An address that is a full URL gets the token too. */
-export class OccsonClient {
-  readonly #options: ClientOptions;
-  readonly #api: DocumentApi;
+export class OccsonClient extends StoreClient {
+  readonly #passphrase: Bytes;
+  readonly #encryption: Encryption | undefined;
 
   constructor(options: ClientOptions) {
-    if (typeof options.accessToken !== "string") throw new TypeError("The access token must be a string.");
-    this.#options = { ...options };
-    this.#api = new DocumentApi(options);
+    super(options);
+    this.#passphrase = options.passphrase;
+    this.#encryption = options.encryption;
   }
 
   /** The document's bytes. They may be garbage if the passphrase is wrong, so prefer `downloadText` for text. */
-  async download(address: string, { signal }: CallOptions = {}): Promise<Buffer> {
-    const { accessToken, passphrase, apiUrl = DEFAULT_API_URL, encryption } = this.#options;
-    return decrypt(await this.#api.get(resolveAddress(address, apiUrl), accessToken, signal), passphrase, encryption);
+  async download(address: string, options: DownloadOptions = {}): Promise<Buffer> {
+    return decrypt(await this.downloadEncrypted(address, options), this.#passphrase, this.#encryption);
   }
 
   /** A UTF-8 document, without its byte-order mark. Anything else fails with `DecryptionFailed`. */
-  async downloadText(address: string, options: CallOptions = {}): Promise<string> {
-    const bytes = await this.download(address, options);
-    const text = new TextDecoder().decode(bytes);
-    // biome-ignore lint/suspicious/noControlCharactersInRegex: text has no others than these
-    if (isUtf8(bytes) && !/[^\P{Cc}\t\n\f\r\x1b]/u.test(text)) return text;
-    throw undecryptable(
-      "The document is not UTF-8 text: the passphrase is wrong, or it is binary or in another encoding.",
-    );
+  async downloadText(address: string, options: DownloadOptions = {}): Promise<string> {
+    return readUtf8(await this.download(address, options));
   }
 
   /** Without `force`, a document that exists stays, and the call rejects with `DocumentExists`. */
   async upload(
     address: string,
     plaintext: Bytes,
-    { force = false, signal }: CallOptions & { force?: boolean } = {},
+    options: CallOptions & { force?: boolean } = {},
   ): Promise<"created" | "updated"> {
-    const { accessToken, passphrase, apiUrl = DEFAULT_API_URL, encryption } = this.#options;
-    const target = resolveAddress(address, apiUrl);
-    const content = await encrypt(plaintext, passphrase, encryption);
-    return this.#api.post(target, accessToken, { content, force }, signal);
+    return this.uploadEncrypted(address, await encrypt(plaintext, this.#passphrase, this.#encryption), options);
   }
 
-  /** Closes its connections. Idle ones keep no process alive. */
-  close(): void {
-    this.#api.close();
+  /**
+   * Saves what `change` makes of a UTF-8 document, and says whether that differed. A byte-order mark stays. If someone
+   * saves meanwhile, it rejects with `DocumentChanged`.
+   */
+  async updateText(
+    address: string,
+    change: (text: string) => string | Promise<string>,
+    { signal }: CallOptions = {},
+  ): Promise<boolean> {
+    const previous = await this.downloadEncrypted(address, { signal });
+    const bytes = await decrypt(previous, this.#passphrase, this.#encryption);
+    const text = readUtf8(bytes);
+    const changed = await change(text);
+    if (typeof changed !== "string") throw new TypeError("The change must return a string.");
+    if (changed === text) return false;
+    const mark = bytes.toString("utf8", 0, 3) === "\uFEFF" ? "\uFEFF" : "";
+    const content = await encrypt(mark + changed, this.#passphrase, this.#encryption);
+    await this.replaceEncrypted(address, previous, content, { signal });
+    return true;
   }
+}
+
+function readUtf8(bytes: Buffer): string {
+  const text = new TextDecoder().decode(bytes);
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: text has no others than these
+  if (isUtf8(bytes) && !/[^\P{Cc}\t\n\f\r\x1b]/u.test(text)) return text;
+  throw undecryptable(
+    "The document is not UTF-8 text: the passphrase is wrong, or it is binary or in another encoding.",
+  );
 }

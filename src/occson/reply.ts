@@ -31,7 +31,7 @@ export function parseRetryAfter(header: string | undefined, nowMs: number): numb
   return Number.isNaN(date) ? undefined : Math.min(Math.max(date - nowMs, 0), MAX_RETRY_AFTER_MS);
 }
 
-function fieldsOf({ body }: Reply): Record<string, unknown> {
+export function fieldsOf({ body }: Reply): Record<string, unknown> {
   try {
     return Object(JSON.parse(body?.toString() ?? ""));
   } catch {
@@ -49,7 +49,7 @@ function failure(reply: Reply, reason: FailureReason, message: string): Failure 
   return new Failure(reason, message, { retryAfterMs: parseRetryAfter(reply.retryAfter, Date.now()) });
 }
 
-function unavailable(reply: Reply, { origin }: Address): Failure {
+export function unavailable(reply: Reply, { origin }: Address): Failure {
   const { status } = reply;
   if (status === 407) return failure(reply, "SourceUnavailable", `The call to ${origin} failed: ${PROXY_LOGIN}.`);
   let advice = ", but not as Occson does. Check the URL, and any proxy on the way.";

@@ -57,13 +57,22 @@ export class DocumentApi {
     { content, force }: { content: string; force: boolean },
     signal?: AbortSignal,
   ): Promise<"created" | "updated"> {
-    if (content.length > MAX_CONTENT_BYTES)
-      throw new Failure("TooLarge", `${address.path} is too large: encrypted, it must fit in 4 MiB. Split it.`);
+    checkContentSize(address, content);
     const body = JSON.stringify({ encrypted_content: content, force: String(force) });
+    return readUpload(await this.send(address, token, { method: "POST", body }, signal), address);
+  }
+
+  /** Any call, with its reply unread. The address's URL may have a query. */
+  async send(
+    address: Address,
+    token: string,
+    { method, body }: { method: "GET" | "POST"; body?: string },
+    signal?: AbortSignal,
+  ): Promise<Reply> {
     const headers = headersFor(token);
     // A write cannot be sent twice, so it takes no connection that may have gone stale.
-    this.#http.dropIdle();
-    return readUpload(await this.#call(address, { method: "POST", headers, body, signal }), address);
+    if (method === "POST") this.#http.dropIdle();
+    return this.#call(address, { method, headers, body, signal });
   }
 
   close(): void {
@@ -115,6 +124,11 @@ export class DocumentApi {
     }
     return { status: response?.statusCode ?? 0, retryAfter: response?.headers["retry-after"], body };
   }
+}
+
+export function checkContentSize({ path }: Address, content: string): void {
+  if (content.length > MAX_CONTENT_BYTES)
+    throw new Failure("TooLarge", `${path} is too large: encrypted, it must fit in 4 MiB. Split it.`);
 }
 
 function headersFor(token: string): HttpCall["headers"] {
