@@ -17,6 +17,12 @@ export type FailureReason =
 
 export type ReadyReason = "Synced" | "Pinned" | "RolledBack" | FailureReason;
 
+/** What the Ready condition says. */
+export interface Verdict {
+  reason: ReadyReason;
+  message: string;
+}
+
 export type RolloutPhase = "Progressing" | "Complete" | "Failed";
 
 /**

@@ -25,6 +25,8 @@ export function targetName({ spec, name }: Pick<Resource, "spec" | "name">): str
   return spec.target?.name ?? name;
 }
 
+export const merges = ({ spec }: Resource): boolean => spec.target?.creationPolicy === "Merge";
+
 export function referenceTo({
   namespace,
   name,
@@ -33,7 +35,7 @@ export function referenceTo({
   return { apiVersion: API_VERSION, kind: KIND, namespace, name, uid };
 }
 
-/** A change of content that is about to be written. `sync` describes it, and `rollout` says whom it obliges us to restart. */
+/** A change of content that is about to be written. `secret` describes it, and `rollout` says whom it obliges us to restart. */
 export interface ContentChange {
   resource: Resource;
   revision: number;
@@ -47,4 +49,9 @@ export interface ContentChange {
   fingerprint(content: Content): string;
 }
 
-export type PlanRestarts = (change: ContentChange) => Promise<{ rollout?: RolloutRecord; newSeries?: boolean }>;
+/** The restarts that a change calls for. They go into the Secret in the same write as its data. */
+export interface RestartPlan {
+  rollout?: RolloutRecord;
+  /** Workloads record revisions that are yet to come, so numbering must start a new series. */
+  newSeries?: boolean;
+}

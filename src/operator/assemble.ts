@@ -11,14 +11,15 @@ import type { Transport } from "../kube/transport.ts";
 import { DocumentApi } from "../occson/transport.ts";
 import { Rollouts } from "../rollout/rollouts.ts";
 import { Workloads } from "../rollout/workloads.ts";
-import type { Digester } from "../sync/digest.ts";
-import { Fetcher } from "../sync/fetcher.ts";
-import { History } from "../sync/history.ts";
-import { HistoryIndex } from "../sync/history-index.ts";
-import { Opener } from "../sync/opener.ts";
-import { SecretCache } from "../sync/secret-cache.ts";
-import { watchSecrets } from "../sync/secret-watch.ts";
-import { Syncer } from "../sync/syncer.ts";
+import { SecretCache } from "../secret/cache.ts";
+import type { Digester } from "../secret/digest.ts";
+import { History } from "../secret/history.ts";
+import { HistoryIndex } from "../secret/history-index.ts";
+import { Targets } from "../secret/targets.ts";
+import { watchSecrets } from "../secret/watch.ts";
+import { Fetcher } from "../source/fetcher.ts";
+import { Renderer } from "../source/renderer.ts";
+import { Sources } from "../source/sources.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import { type Metrics, QUEUE } from "../telemetry/metrics.ts";
 import type { Signer } from "../webhook/endpoint.ts";
@@ -67,7 +68,7 @@ export function assemble(
   );
   const watching = { client, clock, log, silenceMs: options.watchSilenceMs };
 
-  let leader: { syncer: Syncer; reconciler: Reconciler } | undefined;
+  let leader: { sources: Sources; reconciler: Reconciler } | undefined;
   const leads = (): boolean => leader !== undefined && holdsLease();
   const queue = new WorkQueue({
     clock,
@@ -99,7 +100,7 @@ export function assemble(
   const events = new EventRecorder({ client: writer, clock, log, component: OPERATOR, busy: () => queue.depth > 0 });
   const api = new DocumentApi({ proxyEnv: options.proxyEnv });
 
-  const lastSuccess = (key: string): number | undefined => leader?.syncer.lastSuccess(key);
+  const lastSuccess = (key: string): number | undefined => leader?.sources.lastSuccess(key);
   registerGauges(metrics, {
     queue,
     workers,
@@ -120,25 +121,25 @@ export function assemble(
       clusterSecrets: options.webhookSecretFile ? secretFile(options.webhookSecretFile, log) : () => [],
       resync(resource) {
         if (!resource.ours || !leads()) return notifier.notify(resource);
-        leader?.syncer.onWebhook(resource);
+        leader?.sources.onWebhook(resource);
         return true;
       },
     }),
     startWork(digester) {
       const common = { client: writer, clock, log, metrics };
       const rollouts = new Rollouts({ ...common, workloads, events });
-      const syncer = new Syncer({
-        ...common,
-        secrets,
-        digester,
-        wake,
-        history: new History(writer, historyIndex),
-        fetcher: new Fetcher({ api, apiUrl: options.apiUrl, allowedOrigins: options.allowedOrigins, clock, metrics }),
-        opener: new Opener(log),
-        rivalsOf: (resource) => resources.rivalsOf(resource),
-        planRestarts: (change) => rollouts.plan(change),
+      const fetcher = new Fetcher({
+        api,
+        apiUrl: options.apiUrl,
+        allowedOrigins: options.allowedOrigins,
+        clock,
+        metrics,
       });
-      leader = { syncer, reconciler: new Reconciler({ ...common, events, resources, notifier, syncer, rollouts }) };
+      const sources = new Sources({ clock, secrets, wake, fetcher, renderer: new Renderer(log) });
+      const history = new History(writer, historyIndex);
+      const secretContext = { ...common, secrets, digester, history, rivalsOf: resources.rivalsOf.bind(resources) };
+      const steps = { sources, targets: new Targets(secretContext), rollouts };
+      leader = { sources, reconciler: new Reconciler({ ...secretContext, ...steps, events, resources, notifier }) };
       // Each is fetched once, even with polling off: the last leader may have taken a webhook and died.
       // None is urgent, so that writes begin with the first answers. Edited ones go first.
       const untouched = ({ status, generation }: Resource): number => Number(status.observedGeneration === generation);

@@ -2,10 +2,10 @@ import { conditionOf } from "../api/conditions.ts";
 import type { Resource } from "../api/resource.ts";
 import { keyOf } from "../kube/objects.ts";
 import type { WorkQueue } from "../kube/queue.ts";
-import { refreshMs } from "../sync/feed.ts";
+import { refreshMs } from "../source/poller.ts";
 import { CONTROLLER, type Metrics, QUEUE } from "../telemetry/metrics.ts";
 
-export interface Observed {
+export interface Gauged {
   queue: WorkQueue;
   workers: number;
   leaseName: string;
@@ -17,7 +17,7 @@ export interface Observed {
 /** Only the leader reports resources, so that each has one series. */
 export function registerGauges(
   metrics: Metrics,
-  { queue, workers, leaseName, leads, resources, lastSuccess }: Observed,
+  { queue, workers, leaseName, leads, resources, lastSuccess }: Gauged,
 ): void {
   const single = (name: string, help: string, labels: Record<string, string>, read: () => number): void =>
     metrics.gauge(name, help, Object.keys(labels), () => [[labels, read()]]);

@@ -1,36 +1,28 @@
 import { type Resource, referenceTo } from "../api/resource.ts";
 import type { Status } from "../api/types.ts";
-import type { Client } from "../kube/client.ts";
-import { type Clock, timestamp } from "../kube/clock.ts";
+import { timestamp } from "../kube/clock.ts";
 import { ApiError } from "../kube/errors.ts";
 import type { EventRecorder } from "../kube/events.ts";
 import { keyOf } from "../kube/objects.ts";
 import type { Outcome } from "../kube/queue.ts";
-import type { Progress, Rollouts } from "../rollout/rollouts.ts";
-import type { Step, Syncer, SyncResult } from "../sync/syncer.ts";
-import { describeError, type Logger } from "../telemetry/logger.ts";
-import { CONTROLLER, type Metrics, QUEUE } from "../telemetry/metrics.ts";
+import type { Progress } from "../rollout/rollouts.ts";
+import { describeError } from "../telemetry/logger.ts";
+import { CONTROLLER, QUEUE } from "../telemetry/metrics.ts";
 import type { Notifier } from "../webhook/notifier.ts";
 import type { Resources } from "./resources.ts";
 import { nextStatus, suspendedStatus } from "./status.ts";
+import { type SyncContext, type SyncResult, syncSecret } from "./sync.ts";
 import { type Transition, transitions } from "./transitions.ts";
 
-export interface ReconcilerContext {
-  /** Writes only while we lead. */
-  client: Client;
-  clock: Clock;
-  log: Logger;
-  metrics: Metrics;
+export interface ReconcilerContext extends SyncContext {
   events: EventRecorder;
   resources: Resources;
   notifier: Notifier;
-  syncer: Syncer;
-  rollouts: Rollouts;
 }
 
 const RESULTS = { done: "success", later: "requeue_after", again: "requeue", backoff: "error" } as const;
 
-/** One run for one resource: its Secret, then its workloads, then its status, written at one exit. */
+/** One run for one resource: its sources, then its Secret, then its workloads, then its status, written at one exit. */
 export class Reconciler {
   readonly #context: ReconcilerContext;
   /** The resources with an open rollout, which workloads' events wake. */
@@ -67,17 +59,21 @@ export class Reconciler {
   }
 
   async #reconcile(key: string): Promise<Outcome> {
-    const { resources, syncer, notifier, clock } = this.#context;
+    const { resources, secrets, sources, targets, notifier, clock } = this.#context;
     const resource = resources.get(key);
-    if (!resource?.ours) {
+    if (!resource?.ours || resource.spec.suspend) {
       this.rolling.delete(key);
+      secrets.use(key, "", []);
+    }
+    if (!resource?.ours) {
+      targets.forget(key);
       // It has moved to another shard, which may have fetched before the webhook that we took.
-      if (syncer.forget(key) && resource) void notifier.notify(resource);
+      if (sources.forget(key) && resource) void notifier.notify(resource);
       return { next: "done" };
     }
     if (resource.spec.suspend) {
-      this.rolling.delete(key);
-      syncer.suspend(resource);
+      // What was applied is remembered, so that drift during the suspension is still told from a change.
+      sources.stop(key);
       await this.#report(resource, suspendedStatus(resource));
       return { next: "done" };
     }
@@ -104,25 +100,25 @@ export class Reconciler {
       progress = await this.#advance(resource, sync, false);
     }
     if (progress.step?.do === "finish") {
-      const revision = sync.written?.served.record.change.revision;
+      const revision = sync.written?.applied.record.change.revision;
       sync = await this.#sync(resource, progress.step);
       // A newer change may have come in with that write.
-      if (sync.written?.served.record.change.revision !== revision)
+      if (sync.written?.applied.record.change.revision !== revision)
         progress = await this.#advance(resource, sync, true);
     }
     return { sync, progress };
   }
 
-  async #sync(resource: Resource, step?: Step): Promise<SyncResult> {
-    const result = await this.#context.syncer.sync(resource, step);
-    const { effect, served } = result.written ?? {};
-    if (served?.record.rollout) this.rolling.add(keyOf(resource));
+  async #sync(resource: Resource, step?: Progress["step"]): Promise<SyncResult> {
+    const result = await syncSecret(this.#context, resource, step);
+    const { effect, applied } = result.written ?? {};
+    if (applied?.record.rollout) this.rolling.add(keyOf(resource));
     else this.rolling.delete(keyOf(resource));
     if (effect === "repaired") {
       this.#announce(resource, {
         type: "Normal",
         reason: "Repaired",
-        message: `Secret ${served?.secretName} was edited or deleted, and has been put right.`,
+        message: `Secret ${applied?.secretName} was edited or deleted, and has been put right.`,
       });
     }
     return result;
@@ -134,7 +130,7 @@ export class Reconciler {
     mayGoBack: boolean,
   ): Promise<Progress> {
     if (!written) return { summary: undefined };
-    const { record } = written.served;
+    const { record } = written.applied;
     return this.#context.rollouts.advance({
       resource,
       record,

@@ -6,7 +6,7 @@ import { backoff, type Clock, pause } from "../kube/clock.ts";
 import { ApiError } from "../kube/errors.ts";
 import { Elector } from "../kube/lease.ts";
 import { Transport } from "../kube/transport.ts";
-import { type Digester, loadDigester } from "../sync/digest.ts";
+import { type Digester, loadDigester } from "../secret/digest.ts";
 import { listen } from "../telemetry/listen.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import { collectProcessMetrics, Metrics } from "../telemetry/metrics.ts";

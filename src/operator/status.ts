@@ -1,12 +1,11 @@
 /** Puts the results of a run together as a status that follows kstatus. Pure. */
 import { conditionOf } from "../api/conditions.ts";
 import { unpackContent } from "../api/content.ts";
-import type { ReadyReason } from "../api/reasons.ts";
+import type { ReadyReason, Verdict } from "../api/reasons.ts";
 import type { Resource } from "../api/resource.ts";
 import type { Condition, Status } from "../api/types.ts";
 import type { Summary } from "../rollout/summary.ts";
-import type { Verdict } from "../sync/choose.ts";
-import type { SyncResult } from "../sync/syncer.ts";
+import type { SyncResult } from "./sync.ts";
 
 type Judgement = Omit<Condition, "lastTransitionTime" | "observedGeneration">;
 
@@ -46,7 +45,7 @@ export function nextStatus(resource: Resource, sync: SyncResult, rollout: Summar
   const warnings = sync.warnings ?? old.warnings;
   return {
     ...old,
-    ...(written && served(written.served, sync)),
+    ...(written && appliedStatus(written.applied, sync)),
     observedGeneration,
     conditions: conditions.length > 0 ? conditions : undefined,
     lastHandledRequest: handled.requestedAt ?? old.lastHandledRequest,
@@ -56,8 +55,8 @@ export function nextStatus(resource: Resource, sync: SyncResult, rollout: Summar
   };
 }
 
-function served(
-  { secretName, secretUID, record, content }: NonNullable<SyncResult["written"]>["served"],
+function appliedStatus(
+  { secretName, secretUID, record, content }: NonNullable<SyncResult["written"]>["applied"],
   { history }: SyncResult,
 ): Status {
   const { change, digest, refused } = record;

@@ -1,7 +1,7 @@
 import { unpackContent } from "../api/content.ts";
 import type { Resource } from "../api/resource.ts";
 import { ApiError } from "../kube/errors.ts";
-import type { SecretCache } from "../sync/secret-cache.ts";
+import type { SecretCache } from "../secret/cache.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import type { Signer } from "../webhook/endpoint.ts";
 import { parseSecrets } from "../webhook/secrets.ts";

@@ -5,13 +5,13 @@ import { bundleCommand } from "../../scripts/bundle.ts";
 
 /** The file, the text to replace, and what replaces it. */
 export const BREAKAGES = {
-  "keeps-old-keys": ["src/sync/body.ts", "now.has(name) && !then.has(name)", "false"],
+  "keeps-old-keys": ["src/secret/body.ts", "now.has(name) && !then.has(name)", "false"],
   "takes-old-answers": [
-    "src/sync/shared-document.ts",
-    "answer: same ? known : answer",
+    "src/source/shared-document.ts",
+    "answer: same ? before : answer",
     "answer: (this.first ??= answer) && answer.failure ? this.first : answer",
   ],
-  "never-polls": ["src/sync/feed.ts", "if (delay !== undefined)", "if (false)"],
+  "never-polls": ["src/source/poller.ts", "if (delay !== undefined)", "if (false)"],
   "restarts-all-readers": ["src/rollout/census.ts", 'keys === "all" ? content : pickKeys(content, keys)', "content"],
   "forgets-restarts": [
     "src/rollout/census.ts",
@@ -19,7 +19,7 @@ export const BREAKAGES = {
     "if (was === will || revision > 4) return undefined;",
   ],
   "logs-content": [
-    "src/sync/opener.ts",
+    "src/source/renderer.ts",
     "return { content: contentOf(data), warnings };",
     "this.#log.debug(contentOf(data)); return { content: contentOf(data), warnings };",
   ],

@@ -1,8 +1,8 @@
 import { HISTORY_LABEL } from "../api/names.ts";
 import { type KubeObject, keyOf, pathOf, SECRETS } from "../kube/objects.ts";
 import { type WatchContext, Watcher } from "../kube/watcher.ts";
+import type { SecretCache } from "./cache.ts";
 import type { HistoryIndex } from "./history-index.ts";
-import type { SecretCache } from "./secret-cache.ts";
 
 /**
  * One watch on the metadata of all Secrets, since credentials carry no label to select by. The list before it asks only

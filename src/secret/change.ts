@@ -1,8 +1,8 @@
 /** Tells a change of content from drift, and describes it. */
 import { type Content, packContent, unpackContent } from "../api/content.ts";
-import { targetName } from "../api/resource.ts";
+import { merges, targetName } from "../api/resource.ts";
 import type { HistoryEntry } from "../api/types.ts";
-import { type Facts, merges } from "./conflicts.ts";
+import type { Observed } from "./observe.ts";
 
 export interface Comparison {
   /** The content takes a new revision. */
@@ -13,27 +13,27 @@ export interface Comparison {
 
 const MOST_NAMES = 20;
 
-export function compare(facts: Facts, content: Content, digest: string): Comparison {
-  const { known } = facts;
-  const served = known?.content ?? (known?.record.digest === digest ? content : undefined);
-  const before = seenByReaders(facts, content, served);
-  return { changed: served !== content || before !== content, before };
+export function compare(observed: Observed, content: Content, digest: string): Comparison {
+  const { applied } = observed;
+  const lastContent = applied?.content ?? (applied?.record.digest === digest ? content : undefined);
+  const before = seenByReaders(observed, content, lastContent);
+  return { changed: lastContent !== content || before !== content, before };
 }
 
 function seenByReaders(
-  { resource, known, live }: Facts,
+  { resource, applied, live }: Observed,
   content: Content,
-  served: Content | undefined,
+  lastContent: Content | undefined,
 ): Content | undefined {
-  if (known?.secretName !== targetName(resource)) {
+  if (applied?.secretName !== targetName(resource)) {
     if (!live) return content;
     // A first merge is a first sync for the keys that it adds, and a change for those that it overwrites.
     return merges(resource) ? overlay(content, live.content, (key, own) => own.has(key)) : live.content;
   }
-  if (!served || !live || !known.record.keys) return served;
+  if (!lastContent || !live || !applied.record.keys) return lastContent;
   // It has been merging, so keys that were other people's change too if it now takes or removes them.
-  const wanted = unpackContent(content);
-  return overlay(served, live.content, (key, own) => !own.has(key) && (wanted.has(key) || !merges(resource)));
+  const desired = unpackContent(content);
+  return overlay(lastContent, live.content, (key, own) => !own.has(key) && (desired.has(key) || !merges(resource)));
 }
 
 function overlay(

@@ -107,10 +107,10 @@ export class SharedDocument {
       if (successor) round.resolve(successor.promise);
     } else {
       const asked = answer.failure?.retryAfterMs ?? 0;
-      const known = this.#last?.answer;
+      const before = this.#last?.answer;
       const same =
-        known && known.ciphertext === answer.ciphertext && known.failure?.message === answer.failure?.message;
-      this.#last = { answer: same ? known : answer, tick: round.tick, at, retryAt: asked && clock.now() + asked };
+        before && before.ciphertext === answer.ciphertext && before.failure?.message === answer.failure?.message;
+      this.#last = { answer: same ? before : answer, tick: round.tick, at, retryAt: asked && clock.now() + asked };
       round.resolve(this.#last);
     }
     this.#schedule();

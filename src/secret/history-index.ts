@@ -36,11 +36,11 @@ export class HistoryIndex {
   }
 
   onEvent(metadata: Metadata, deleted: boolean): void {
-    const known = this.#bySecret.get(keyOf(metadata));
-    if (!deleted && known?.resourceVersion === metadata.resourceVersion) return;
+    const indexed = this.#bySecret.get(keyOf(metadata));
+    if (!deleted && indexed?.resourceVersion === metadata.resourceVersion) return;
     this.drop(metadata);
     const kept = deleted ? undefined : this.put(metadata);
-    const resourceKey = (kept ?? known)?.resourceKey;
+    const resourceKey = (kept ?? indexed)?.resourceKey;
     if (resourceKey) this.#wake(resourceKey);
   }
 

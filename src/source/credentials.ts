@@ -1,10 +1,14 @@
-import { unpackContent } from "../api/content.ts";
+import { type Content, unpackContent } from "../api/content.ts";
 import { DEFAULTS } from "../api/defaults.ts";
 import { Failure } from "../api/reasons.ts";
 import type { Resource } from "../api/resource.ts";
 import type { SecretRef, Source, Spec } from "../api/types.ts";
 import { markedEncoding, savedText } from "../text/mark.ts";
-import type { SecretCache } from "./secret-cache.ts";
+
+export interface SecretReader {
+  /** Null if there is no such Secret. */
+  read(namespace: string, name: string): Promise<{ content: Content } | null>;
+}
 
 /** Each is a latin1 string of bytes: unlike a Buffer it compares with `===`, and unlike UTF-8 it loses nothing. */
 export interface SourceCredentials {
@@ -39,7 +43,7 @@ export function cleanCredential(base64: string): string {
 }
 
 export async function readCredentials(
-  secrets: SecretCache,
+  secrets: SecretReader,
   { namespace, spec }: Resource,
 ): Promise<SourceCredentials[]> {
   const read = async (ref: SecretRef | undefined, what: string, defaultKey: string): Promise<string> => {

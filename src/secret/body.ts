@@ -1,12 +1,13 @@
-/** Builds the one write that brings a Secret to what is wanted. */
+/** Builds the one write that brings a Secret to its desired state. */
 import { type Content, unpackContent } from "../api/content.ts";
 import { DEFAULTS } from "../api/defaults.ts";
 import { ANNOTATIONS, GROUP } from "../api/names.ts";
 import { type SyncRecord, writeRecord } from "../api/records.ts";
-import { targetName } from "../api/resource.ts";
+import { merges, targetName } from "../api/resource.ts";
 import type { OwnerReference } from "../kube/objects.ts";
-import { activeWriters, type Facts, managers, merges } from "./conflicts.ts";
+import { activeWriters, managers } from "./conflicts.ts";
 import type { LiveSecret } from "./live-secret.ts";
+import type { Observed } from "./observe.ts";
 import { ownerReference, refersTo } from "./ownership.ts";
 
 /** Null removes an entry. */
@@ -25,14 +26,14 @@ export interface SecretBody {
 }
 
 /** A whole Secret if there is none, else a merge patch that is guarded by its version. Undefined if nothing differs. */
-export function secretBody(facts: Facts, record: SyncRecord, content: Content): SecretBody | undefined {
-  const { resource, live, known, stored } = facts;
+export function secretBody(observed: Observed, record: SyncRecord, content: Content): SecretBody | undefined {
+  const { resource, live, applied, liveRecord } = observed;
   const { target = {} } = resource.spec;
   const labels = Object.entries(target.labels ?? {});
   const annotations: [string, string][] = [
     ...Object.entries(target.annotations ?? {}).filter(([name]) => !name.startsWith(`${GROUP}/`)),
-    [ANNOTATIONS.managedBy, managedBy(facts)],
-    [ANNOTATIONS.state, writeRecord({ writers: writersAfter(facts, record) })],
+    [ANNOTATIONS.managedBy, managedBy(observed)],
+    [ANNOTATIONS.state, writeRecord({ writers: writersAfter(observed, record) })],
   ];
   const owners = (target.creationPolicy ?? DEFAULTS.creationPolicy) === "Owner" ? [ownerReference(resource)] : [];
   if (!live) {
@@ -48,8 +49,8 @@ export function secretBody(facts: Facts, record: SyncRecord, content: Content): 
     };
   }
 
-  const previous = known?.secretName === targetName(resource) ? known.record : stored;
-  const others = activeWriters(facts);
+  const previous = applied?.secretName === targetName(resource) ? applied.record : liveRecord;
+  const others = activeWriters(observed);
   const ours = (field: "labels" | "annotations"): string[] =>
     (previous?.[field] ?? []).filter((name) => !others.some((other) => other[field]?.includes(name)));
   const ownersNow = live.owners.filter((owner) => refersTo(owner, resource));
@@ -60,45 +61,46 @@ export function secretBody(facts: Facts, record: SyncRecord, content: Content): 
     annotations: edits(Object.entries(live.annotations ?? {}), annotations, ours("annotations")),
     ownerReferences: sameOwner ? undefined : [...live.owners.filter((owner) => !refersTo(owner, resource)), ...owners],
   };
-  const data = live.content === content && !merges(resource) ? undefined : dataEdits(facts, live, previous, content);
+  const data = live.content === content && !merges(resource) ? undefined : dataEdits(observed, live, previous, content);
   return data || Object.values(metadata).some(Boolean)
     ? { metadata: { ...metadata, resourceVersion: live.resourceVersion }, data }
     : undefined;
 }
 
 function dataEdits(
-  { resource, known }: Facts,
+  { resource, applied }: Observed,
   live: LiveSecret,
   previous: SyncRecord | undefined,
   content: Content,
 ): Edits | undefined {
   const present = unpackContent(live.content);
-  const served = previous && previous === known?.record && known.content ? unpackContent(known.content).keys() : [];
-  return edits(present, unpackContent(content), merges(resource) ? (previous?.keys ?? served) : present.keys());
+  const lastContent =
+    previous && previous === applied?.record && applied.content ? unpackContent(applied.content).keys() : [];
+  return edits(present, unpackContent(content), merges(resource) ? (previous?.keys ?? lastContent) : present.keys());
 }
 
-/** What turns `present` into `wanted`, removing nothing but `ours`. */
+/** What turns `present` into `desired`, removing nothing but `ours`. */
 function edits(
   present: Iterable<[string, string]>,
-  wanted: Iterable<[string, string]>,
+  desired: Iterable<[string, string]>,
   ours: Iterable<string>,
 ): Edits | undefined {
-  const [now, then] = [new Map(present), new Map(wanted)];
+  const [now, then] = [new Map(present), new Map(desired)];
   const set = [...then].filter(([name, value]) => now.get(name) !== value);
   const removed = [...ours].filter((name) => now.has(name) && !then.has(name)).map((name) => [name, null] as const);
   return set.length + removed.length > 0 ? Object.fromEntries([...set, ...removed]) : undefined;
 }
 
-function managedBy({ resource, live }: Facts): string {
+function managedBy({ resource, live }: Observed): string {
   const named = managers(live);
   const asWritten = named.includes(resource.name) && live?.annotations?.[ANNOTATIONS.managedBy];
   return asWritten || [...named, resource.name].join(",");
 }
 
 /** The record of a merging resource that has gone stays, in case it is restored, until someone takes one of its keys. */
-function writersAfter({ writers, stored }: Facts, record: SyncRecord): SyncRecord[] {
+function writersAfter({ writers, liveRecord }: Observed, record: SyncRecord): SyncRecord[] {
   if (!record.keys) return [record];
   const ours = new Set(record.keys);
-  const kept = writers.filter((other) => other === stored || other.keys?.every((key) => !ours.has(key)));
-  return stored ? kept.map((other) => (other === stored ? record : other)) : [...kept, record];
+  const kept = writers.filter((other) => other === liveRecord || other.keys?.every((key) => !ours.has(key)));
+  return liveRecord ? kept.map((other) => (other === liveRecord ? record : other)) : [...kept, record];
 }

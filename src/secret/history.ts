@@ -51,7 +51,7 @@ export class History {
       immutable: true,
       data: Object.fromEntries(unpackContent(content)),
     };
-    const stored = await this.#client
+    const created = await this.#client
       .create<KubeObject>(pathOf(SECRETS, resource.namespace), body, METADATA)
       .catch(async (error) => {
         // Most likely our own earlier try, whose answer was lost.
@@ -60,7 +60,7 @@ export class History {
         if (!found) throw error;
         return found;
       });
-    if (!this.#index.put(stored.metadata)) {
+    if (!this.#index.put(created.metadata)) {
       throw new Refused(
         "SecretConflict",
         `Secret ${name} is in the way of revision ${change.revision}, which must be kept first. Delete it.`,

@@ -4,26 +4,12 @@ import { DEFAULTS } from "../api/defaults.ts";
 import { ANNOTATIONS, REFUSED_SECRET_TYPES } from "../api/names.ts";
 import { Failure } from "../api/reasons.ts";
 import { isFromLaterRelease, type SyncRecord } from "../api/records.ts";
-import { type Resource, targetName } from "../api/resource.ts";
-import type { Known } from "./known.ts";
+import { merges, targetName } from "../api/resource.ts";
 import type { LiveSecret } from "./live-secret.ts";
+import type { Observed } from "./observe.ts";
 import { refersTo } from "./ownership.ts";
 
-/** Everything that was read about a resource's target. */
-export interface Facts {
-  resource: Resource;
-  live: LiveSecret | null;
-  /** Every record on the live Secret, and this resource's own. */
-  writers: SyncRecord[];
-  stored: SyncRecord | undefined;
-  known: Known | undefined;
-  /** The other resources with the same target. */
-  rivals: Resource[];
-}
-
-type Check = (live: LiveSecret, facts: Facts, content: Content) => string | undefined | false;
-
-export const merges = ({ spec }: Resource): boolean => spec.target?.creationPolicy === "Merge";
+type Check = (live: LiveSecret, observed: Observed, content: Content) => string | undefined | false;
 
 export function managers(live: LiveSecret | null): string[] {
   return (live?.annotations?.[ANNOTATIONS.managedBy] ?? "")
@@ -33,7 +19,7 @@ export function managers(live: LiveSecret | null): string[] {
 }
 
 /** The records of other resources that still want this Secret and may write it. */
-export function activeWriters({ writers, live, rivals }: Facts): SyncRecord[] {
+export function activeWriters({ writers, live, rivals }: Observed): SyncRecord[] {
   return writers.filter(
     ({ resource }) => rivals.some(({ name }) => name === resource) && managers(live).includes(resource),
   );
@@ -44,10 +30,10 @@ const ownedByAnother: Check = (live, { resource }) => {
   return owner && `is owned by ${owner.kind} ${owner.name}. Choose another target.name, or remove that owner.`;
 };
 
-const notOffered: Check = (live, { resource, known }) => {
+const notOffered: Check = (live, { resource, applied }) => {
   const named = managers(live);
   const offered = named.includes(resource.name) || live.owners.some((owner) => refersTo(owner, resource));
-  const madeByUs = named.length === 0 && known?.secretUID === live.uid;
+  const madeByUs = named.length === 0 && applied?.secretUID === live.uid;
   const value = [...named, resource.name].join(",");
   const command = `kubectl annotate secret ${targetName(resource)} -n ${resource.namespace} --overwrite ${ANNOTATIONS.managedBy}=${value}`;
   return (
@@ -62,10 +48,10 @@ const immutable: Check = (live) => live.immutable && "is immutable. Delete it, o
 const otherType: Check = (live, { resource }) => {
   if (REFUSED_SECRET_TYPES.includes(live.type))
     return `has the type ${live.type}, which is never written. Choose another target.name.`;
-  const wanted = resource.spec.target?.type ?? (merges(resource) ? live.type : DEFAULTS.type);
+  const desired = resource.spec.target?.type ?? (merges(resource) ? live.type : DEFAULTS.type);
   return (
-    wanted !== live.type &&
-    `has the type ${live.type}, which Kubernetes cannot change to ${wanted}. Delete it, or choose another target.name.`
+    desired !== live.type &&
+    `has the type ${live.type}, which Kubernetes cannot change to ${desired}. Delete it, or choose another target.name.`
   );
 };
 
@@ -73,15 +59,15 @@ const laterRelease: Check = (live) =>
   isFromLaterRelease(live.annotations?.[ANNOTATIONS.state]) &&
   "was written by a later release of the controller. Upgrade this one.";
 
-const sharedWithAnother: Check = (live, facts, content) => {
-  const { labels = {}, annotations = {} } = facts.resource.spec.target ?? {};
+const sharedWithAnother: Check = (live, observed, content) => {
+  const { labels = {}, annotations = {} } = observed.resource.spec.target ?? {};
   const clash = (
     names: string[] = [],
     ours: Record<string, string>,
     theirs: Record<string, string> = {},
   ): string | undefined => names.find((name) => Object.hasOwn(ours, name) && ours[name] !== theirs[name]);
-  for (const other of activeWriters(facts)) {
-    if (!other.keys || !merges(facts.resource)) {
+  for (const other of activeWriters(observed)) {
+    if (!other.keys || !merges(observed.resource)) {
       return `is written by OccsonDocument ${other.resource}. Choose another target.name, or give both the creationPolicy Merge.`;
     }
     const ours = unpackContent(content);
@@ -97,19 +83,19 @@ const sharedWithAnother: Check = (live, facts, content) => {
 
 const CHECKS = [laterRelease, ownedByAnother, notOffered, immutable, otherType, sharedWithAnother];
 
-function whileAbsent({ resource, known, rivals }: Facts): string | undefined {
+function whileAbsent({ resource, applied, rivals }: Observed): string | undefined {
   if (merges(resource))
     return `does not exist, and the creationPolicy Merge never makes one. Create it with the annotation ${ANNOTATIONS.managedBy}=${resource.name}.`;
   // A deleted Secret goes back to the resource that had it, not to whichever is quicker.
   const name = targetName(resource);
   const holder =
-    known?.secretName !== name && rivals.find((rival) => rival.status.secretName === name && !merges(rival));
+    applied?.secretName !== name && rivals.find((rival) => rival.status.secretName === name && !merges(rival));
   return holder ? `is written by OccsonDocument ${holder.name}. Choose another target.name.` : undefined;
 }
 
 /** Throws unless `content` may be written. */
-export function checkWritable(facts: Facts, content: Content): void {
-  const { resource, live } = facts;
+export function checkWritable(observed: Observed, content: Content): void {
+  const { resource, live } = observed;
   if (REFUSED_SECRET_TYPES.includes(resource.spec.target?.type ?? "")) {
     throw new Failure(
       "InvalidSecret",
@@ -118,8 +104,8 @@ export function checkWritable(facts: Facts, content: Content): void {
   }
   const conflict = live
     ? CHECKS.values()
-        .map((check) => check(live, facts, content))
+        .map((check) => check(live, observed, content))
         .find(Boolean)
-    : whileAbsent(facts);
+    : whileAbsent(observed);
   if (conflict) throw new Failure("SecretConflict", `Secret ${targetName(resource)} ${conflict}`);
 }

@@ -1,3 +1,4 @@
+import type { Rendered } from "../api/content.ts";
 import { DEFAULTS } from "../api/defaults.ts";
 import { durationMs } from "../api/duration.ts";
 import type { FailureReason } from "../api/reasons.ts";
@@ -5,13 +6,13 @@ import type { Spec } from "../api/types.ts";
 import { backoff, type Clock } from "../kube/clock.ts";
 import type { SourceCredentials } from "./credentials.ts";
 import type { Fetcher } from "./fetcher.ts";
-import { fetchFailure, type Opened, type Opener } from "./opener.ts";
+import { fetchFailure, type Renderer } from "./renderer.ts";
 import type { Fetched, SharedDocument } from "./shared-document.ts";
 
-export interface FeedContext {
+export interface PollerContext {
   clock: Clock;
   fetcher: Fetcher;
-  opener: Opener;
+  renderer: Renderer;
 }
 
 /** Asking again soon does not mend these. */
@@ -28,20 +29,20 @@ export function refreshMs(spec: Spec): number {
  * Keeps one spec's content current, for one set of credentials: it polls, backs off, decrypts and renders.
  * It runs beside the queue, so a slow fetch holds no worker, and a poll that finds nothing new wakes none.
  */
-export class Feed {
+export class Poller {
   readonly spec: Spec;
   readonly credentials: readonly SourceCredentials[];
   /** Undefined until the first fetch has ended. */
-  result: Opened | undefined;
+  result: Rendered | undefined;
   /** `result` answers every `ask` up to this tick. */
-  served = 0;
+  answered = 0;
   /** When all sources were last fetched, in ms since 1970. */
   lastSuccess: number | undefined;
 
-  readonly #context: FeedContext;
+  readonly #context: PollerContext;
   readonly #onResult: (urgent: boolean) => void;
   readonly #sources: { key: string; document: SharedDocument }[];
-  #held: Fetched[] = [];
+  #fetched: Fetched[] = [];
   #wanted = 0;
   #urgent = false;
   #failures = 0;
@@ -50,7 +51,7 @@ export class Feed {
 
   /** Throws OriginNotAllowed. */
   constructor(
-    context: FeedContext,
+    context: PollerContext,
     spec: Spec,
     credentials: readonly SourceCredentials[],
     onResult: (urgent: boolean) => void,
@@ -64,7 +65,7 @@ export class Feed {
     this.credentials = credentials;
   }
 
-  /** Has every source fetched from now on, ahead of any backoff but Retry-After. Returns the tick to look for in `served`. */
+  /** Has every source fetched from now on, ahead of any backoff but Retry-After. Returns the tick to look for in `answered`. */
   ask(urgent: boolean): number {
     this.#wanted = this.#context.fetcher.tick();
     this.#urgent ||= urgent;
@@ -83,7 +84,7 @@ export class Feed {
     this.#state = "running";
     this.#cancelPoll?.();
     do await this.#round();
-    while (this.#state === "running" && this.#wanted > this.served);
+    while (this.#state === "running" && this.#wanted > this.answered);
     if (this.#state !== "running") return;
     this.#state = "idle";
     const delay = this.#nextDelay();
@@ -94,33 +95,35 @@ export class Feed {
 
   async #round(): Promise<void> {
     const [wanted, urgent] = [this.#wanted, this.#urgent];
-    const asked = wanted > this.served;
+    const asked = wanted > this.answered;
     this.#urgent = false;
     if (asked) this.#failures = 0;
     // A poll is content with any fetch newer than the one that it holds, which is how resources share them.
     const fetched = await Promise.all(
-      this.#sources.map(({ document }, index) => document.get(asked ? wanted : (this.#held[index]?.tick ?? 0), urgent)),
+      this.#sources.map(({ document }, index) =>
+        document.get(asked ? wanted : (this.#fetched[index]?.tick ?? 0), urgent),
+      ),
     );
     const answers = fetched.map(({ answer }) => answer);
-    const same = answers.every((answer, index) => answer === this.#held[index]?.answer);
-    const result = same ? this.result : await this.#context.opener.open(this.spec, answers, this.credentials);
+    const same = answers.every((answer, index) => answer === this.#fetched[index]?.answer);
+    const result = same ? this.result : await this.#context.renderer.render(this.spec, answers, this.credentials);
     if (this.#state !== "running") return;
-    this.#held = fetched;
+    this.#fetched = fetched;
     this.result = result;
-    this.served = wanted;
+    this.answered = wanted;
     if (asked || !same) this.#onResult(urgent);
   }
 
   #nextDelay(): number | undefined {
     const { clock } = this.#context;
     const now = clock.now();
-    const failures = this.#held.flatMap(({ answer }, index) => fetchFailure(this.spec.sources[index], answer) ?? []);
-    const retryAfter = Math.max(...this.#held.map(({ retryAt }) => retryAt)) - now;
+    const failures = this.#fetched.flatMap(({ answer }, index) => fetchFailure(this.spec.sources[index], answer) ?? []);
+    const retryAfter = Math.max(...this.#fetched.map(({ retryAt }) => retryAt)) - now;
     if (failures.length > 0) {
       const first = failures.some(({ reason }) => HARD.includes(reason)) ? FIRST_HARD_MS : FIRST_SOFT_MS;
       return Math.max(retryAfter + 1, backoff(clock, ++this.#failures, first, MOST_BACKOFF_MS));
     }
-    const age = now - Math.min(...this.#held.map(({ at }) => at));
+    const age = now - Math.min(...this.#fetched.map(({ at }) => at));
     this.#failures = 0;
     this.lastSuccess = clock.wall() - age;
     const interval = refreshMs(this.spec);

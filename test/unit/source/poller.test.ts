@@ -2,10 +2,10 @@ import { expect, test } from "vitest";
 import { unpackContent } from "../../../src/api/content.ts";
 import { Failure } from "../../../src/api/reasons.ts";
 import { encrypt } from "../../../src/occson/cipher.ts";
-import { cleanCredential } from "../../../src/sync/credentials.ts";
-import { Feed } from "../../../src/sync/feed.ts";
-import { Fetcher } from "../../../src/sync/fetcher.ts";
-import { Opener } from "../../../src/sync/opener.ts";
+import { cleanCredential } from "../../../src/source/credentials.ts";
+import { Fetcher } from "../../../src/source/fetcher.ts";
+import { Poller } from "../../../src/source/poller.ts";
+import { Renderer } from "../../../src/source/renderer.ts";
 import { createLogger } from "../../../src/telemetry/logger.ts";
 import { Metrics } from "../../../src/telemetry/metrics.ts";
 import { manualClock } from "../../support/clock.ts";
@@ -17,14 +17,14 @@ function setUp(answer) {
   const [clock, fetches] = [manualClock(), []];
   const api = { get: async ({ path }) => fetches.push({ path, at: clock.now() }) && answer(path) };
   const fetcher = new Fetcher({ api, apiUrl: "http://127.0.0.1:1", allowedOrigins: [], clock, metrics: new Metrics() });
-  const context = { clock, fetcher, opener: new Opener(createLogger("silent")) };
+  const context = { clock, fetcher, renderer: new Renderer(createLogger("silent")) };
   const follow = (path, refreshInterval, urgent = true) => {
-    const feed = Object.assign(
-      new Feed(context, { sources: [{ path }], refreshInterval }, CREDENTIALS, () => feed.wakes++),
+    const poller = Object.assign(
+      new Poller(context, { sources: [{ path }], refreshInterval }, CREDENTIALS, () => poller.wakes++),
       { wakes: 0 },
     );
-    feed.ask(urgent);
-    return feed;
+    poller.ask(urgent);
+    return poller;
   };
   return { clock, fetches, follow, times: () => fetches.map(({ at }) => at) };
 }
@@ -58,10 +58,10 @@ test.for([
 
 test("a webhook overtakes the polls that wait, even when the most that polls may have are hung", async () => {
   const { clock, follow, fetches } = setUp(() => new Promise(() => {}));
-  const feeds = Array.from({ length: 1000 }, (_, index) => follow(`${index}.env`, "1m", false));
+  const pollers = Array.from({ length: 1000 }, (_, index) => follow(`${index}.env`, "1m", false));
   await clock.advance(10_000);
   expect(fetches).toHaveLength(768);
-  feeds[999].ask(true);
+  pollers[999].ask(true);
   await clock.advance();
   expect(fetches.slice(768)).toMatchObject([{ path: "/999.env" }]);
 });
@@ -76,8 +76,8 @@ test("a key is stretched once for an unchanged ciphertext, off the event loop", 
       return ciphertext;
     },
   };
-  const opener = new Opener(createLogger("silent"));
-  const open = (passphrase) => opener.open({ sources: [{ path: ".env", encryption }] }, [answer], [{ passphrase }]);
+  const renderer = new Renderer(createLogger("silent"));
+  const open = (passphrase) => renderer.render({ sources: [{ path: ".env", encryption }] }, [answer], [{ passphrase }]);
   let turns = 0;
   const ticker = setInterval(() => turns++, 0);
   const first = await open(PASSPHRASE).finally(() => clearInterval(ticker));

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { type Content, contentOf } from "../api/content.ts";
+import { contentOf, type Rendered } from "../api/content.ts";
 import { Failure } from "../api/reasons.ts";
-import type { Source, Spec, Warning } from "../api/types.ts";
+import type { Source, Spec } from "../api/types.ts";
 import { Limiter } from "../kube/limiter.ts";
 import { decrypt } from "../occson/cipher.ts";
 import { render } from "../render/index.ts";
@@ -10,8 +10,6 @@ import { inSource } from "../render/parsed.ts";
 import { describeError, type Logger } from "../telemetry/logger.ts";
 import type { SourceCredentials } from "./credentials.ts";
 import type { Answer } from "./shared-document.ts";
-
-export type Opened = { content: Content; warnings: Warning[]; failure?: undefined } | { failure: Failure };
 
 /** Of Node's four worker threads, two stay free for DNS and files. */
 const HEAVY_AT_ONCE = 2;
@@ -25,7 +23,7 @@ export function fetchFailure(source: Source | undefined, { failure }: Answer): F
 }
 
 /** Turns Occson's answers into a Secret's content. */
-export class Opener {
+export class Renderer {
   readonly #log: Logger;
   /** Stretched keys are costly, so their plaintexts live as long as the answer does. */
   readonly #plaintexts = new WeakMap<Answer, Map<string, Promise<Buffer>>>();
@@ -36,7 +34,7 @@ export class Opener {
   }
 
   /** Takes one answer and one set of credentials for each source. Never rejects. */
-  async open(spec: Spec, answers: readonly Answer[], credentials: readonly SourceCredentials[]): Promise<Opened> {
+  async render(spec: Spec, answers: readonly Answer[], credentials: readonly SourceCredentials[]): Promise<Rendered> {
     try {
       const plaintexts: (Buffer | undefined)[] = [];
       for (const [index, source] of spec.sources.entries()) {
@@ -87,11 +85,11 @@ export class Opener {
       });
     if (scheme === "BytesToKey") return run();
 
-    const known = this.#plaintexts.get(answer) ?? new Map<string, Promise<Buffer>>();
+    const cached = this.#plaintexts.get(answer) ?? new Map<string, Promise<Buffer>>();
     const key = JSON.stringify([scheme, digest, iterations, passphrase, salt]);
-    const plaintext = known.get(key) ?? this.#inTurn(run);
-    if (!known.has(key) && known.size >= PLAINTEXTS_PER_ANSWER) known.clear();
-    this.#plaintexts.set(answer, known.set(key, plaintext));
+    const plaintext = cached.get(key) ?? this.#inTurn(run);
+    if (!cached.has(key) && cached.size >= PLAINTEXTS_PER_ANSWER) cached.clear();
+    this.#plaintexts.set(answer, cached.set(key, plaintext));
     return plaintext;
   }
 

@@ -1,4 +1,4 @@
-/** Works out what a resource last served, from our memory, its Secret and its status: any of them may be lost or edited. */
+/** Gathers what is known of a resource's Secret from our memory, the Secret and the status. Any of them may be lost or edited. */
 import { type Content, pickKeys } from "../api/content.ts";
 import { ANNOTATIONS } from "../api/names.ts";
 import { type RolloutRecord, readState, type SyncRecord } from "../api/records.ts";
@@ -8,7 +8,8 @@ import type { Digester } from "./digest.ts";
 import type { History } from "./history.ts";
 import type { LiveSecret } from "./live-secret.ts";
 
-export interface Known {
+/** What a resource last wrote. */
+export interface Applied {
   secretName: string;
   /** The Secret's UID, if we made it. */
   secretUID: string | undefined;
@@ -17,49 +18,65 @@ export interface Known {
   content: Content | undefined;
 }
 
-export function recordsOf(live: LiveSecret | null): SyncRecord[] {
-  return readState(live?.annotations?.[ANNOTATIONS.state]);
-}
-
-export interface Evidence {
+/** Everything that was read about a resource's target. */
+export interface Observed {
   resource: Resource;
-  remembered: Known | undefined;
   live: LiveSecret | null;
-  /** This resource's record on the live Secret. */
-  stored: SyncRecord | undefined;
+  /** Every record on the live Secret, and this resource's own among them. */
+  writers: SyncRecord[];
+  liveRecord: SyncRecord | undefined;
+  applied: Applied | undefined;
+  /** The other resources with the same target. */
+  rivals: Resource[];
 }
 
-export async function establish(evidence: Evidence, digester: Digester, history: History): Promise<Known | undefined> {
-  const { resource, live } = evidence;
-  const known = latest(evidence);
-  if (!known) return undefined;
-  const { digest, keys, change, refused } = known.record;
+/** `inMemory` is what this replica last wrote or observed. */
+export async function observe(
+  { digester, history }: { digester: Digester; history: History },
+  { resource, live, rivals }: Pick<Observed, "resource" | "live" | "rivals">,
+  inMemory: Applied | undefined,
+): Promise<Observed> {
+  const writers = readState(live?.annotations?.[ANNOTATIONS.state]);
+  const liveRecord = writers.find((record) => record.resource === resource.name);
+  const observed = { resource, live, writers, liveRecord, rivals, applied: inMemory };
+  const applied = latest(observed);
+  return { ...observed, applied: applied && (await withContent(observed, applied, digester, history)) };
+}
+
+async function withContent(
+  { resource, live }: Observed,
+  applied: Applied,
+  digester: Digester,
+  history: History,
+): Promise<Applied> {
+  const { digest, keys, change, refused } = applied.record;
   const fits = (content: Content | undefined): Content | undefined =>
     content && (!digester.canCheck(digest) || digester.digest(resource, content) === digest) ? content : undefined;
-  const here = live && known.secretName === targetName(resource);
+  const here = live && applied.secretName === targetName(resource);
   const content =
-    known.content ??
+    applied.content ??
     fits(here ? (keys ? pickKeys(live.content, keys) : live.content) : undefined) ??
     fits(await history.read(resource, change.restores ?? change.revision));
 
   const rekeyed = refused?.contents.some((each) => !digester.canCheck(each.digest));
   const record =
-    refused && rekeyed ? { ...known.record, refused: await rekey(resource, refused, digester, history) } : known.record;
-  return { ...known, record, content };
+    refused && rekeyed
+      ? { ...applied.record, refused: await rekey(resource, refused, digester, history) }
+      : applied.record;
+  return { ...applied, record, content };
 }
 
 /** The highest revision wins, so that an old copy of the Secret applied over it is drift like any other. */
-function latest({ resource, remembered, live, stored }: Evidence): Known | undefined {
-  const secretUID =
-    live && [remembered?.secretUID, resource.status.secretUID].includes(live.uid) ? live.uid : undefined;
-  let best = remembered;
-  if (stored && stored.change.revision > (best?.record.change.revision ?? 0)) {
-    best = { secretName: targetName(resource), secretUID, record: stored, content: undefined };
+function latest({ resource, applied: inMemory, live, liveRecord }: Observed): Applied | undefined {
+  const secretUID = live && [inMemory?.secretUID, resource.status.secretUID].includes(live.uid) ? live.uid : undefined;
+  let best = inMemory;
+  if (liveRecord && liveRecord.change.revision > (best?.record.change.revision ?? 0)) {
+    best = { secretName: targetName(resource), secretUID, record: liveRecord, content: undefined };
   }
   return (resource.status.revision ?? 0) > (best?.record.change.revision ?? 0) ? (fromStatus(resource) ?? best) : best;
 }
 
-function fromStatus({ name, spec, status }: Resource): Known | undefined {
+function fromStatus({ name, spec, status }: Resource): Applied | undefined {
   const { secretName, secretUID, revision, digest, lastChangeTime: time, history, refused } = status;
   if (!secretName || !revision || !digest || !time) return undefined;
   const record: SyncRecord = {
