@@ -1,15 +1,11 @@
-import {
-  createServer,
-  type IncomingHttpHeaders,
-  type IncomingMessage,
-  type Server,
-  type ServerResponse,
-} from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage, Server, ServerResponse } from "node:http";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import express, { type ErrorRequestHandler, type Request } from "express";
 import type { Clock } from "../kube/clock.ts";
 import { verifyWebhook } from "../occson/signature.ts";
 import { describeError, type Logger } from "../telemetry/logger.ts";
 import type { Metrics, WebhookResult } from "../telemetry/metrics.ts";
+import { createListener } from "./listener.ts";
 
 /** Secrets that may sign a webhook, and what a webhook that they signed may wake. */
 export interface Signer {
@@ -27,9 +23,6 @@ export interface EndpointOptions {
 }
 
 const MOST_BODY_BYTES = 64 * 1024;
-/** With the limit on bodies, this bounds what a flood can hold in memory. */
-const MOST_CONNECTIONS = 512;
-const REQUEST_TIMEOUT_MS = 10_000;
 const DELIVERY_TIMEOUT_MS = 5000;
 
 const ANSWERS: Record<WebhookResult, [status: number, text: string]> = {
@@ -40,31 +33,25 @@ const ANSWERS: Record<WebhookResult, [status: number, text: string]> = {
   unavailable: [503, "the webhook could not be passed on yet"],
 };
 
-/** A proxy may send the whole URL. The namespace is not decoded: a valid one needs no escapes. */
-const ROUTE = /^(?:https?:\/\/[^/]*)?\/webhook(?:\/([^/?]+))?\/?(?:\?|$)/;
+/** The namespace is no parameter, which express would decode: a valid one needs no escapes. */
+const ROUTE = /^\/webhook(?:\/[^/]+)?\/?$/;
 
 export function createWebhookServer(options: EndpointOptions): Server {
-  const timeouts = {
-    requestTimeout: REQUEST_TIMEOUT_MS,
-    headersTimeout: REQUEST_TIMEOUT_MS,
-    connectionsCheckingInterval: 1000,
+  const onFault: ErrorRequestHandler = (error, _request, response, _next) => {
+    options.log.error(describeError(error), "a webhook met a fault");
+    answer(response, 500, "internal error");
   };
-  const server = createServer(timeouts, (request, response) => {
-    serve(options, request, response).catch((error: unknown) => {
-      options.log.error(describeError(error), "a webhook met a fault");
-      answer(response, 500, "internal error");
-    });
-  });
-  server.maxConnections = MOST_CONNECTIONS;
-  return server;
+  const app = express().disable("x-powered-by");
+  app.post(ROUTE, (request, response) => serve(options, request, response));
+  app.use((_request, response) => answer(response, 404, "not found"));
+  return createListener(app.use(onFault));
 }
 
-async function serve(options: EndpointOptions, request: IncomingMessage, response: ServerResponse): Promise<void> {
-  const route = request.method === "POST" && ROUTE.exec(request.url ?? "");
-  if (!route) return answer(response, 404, "not found");
+async function serve(options: EndpointOptions, request: Request, response: ServerResponse): Promise<void> {
+  const namespace = request.path.split("/")[2] || undefined;
   const body = await readBody(request);
   if (body === "cut off") return;
-  const result = body === "too large" ? "too_large" : await receive(options, route[1], request.headers, body);
+  const result = body === "too large" ? "too_large" : await receive(options, namespace, request.headers, body);
   options.metrics.webhooks.inc({ result });
   options.log.debug({ result }, "webhook");
   // The fetch leaves first.
@@ -76,7 +63,7 @@ function answer(response: ServerResponse, status: number, text: string): void {
   response.writeHead(status, { "content-type": "text/plain; charset=utf-8" }).end(`${text}\n`);
 }
 
-/** The bytes as they were sent, whatever the headers claim of type or encoding. */
+/** The bytes as they were sent. `express.raw` would heed a claimed encoding, and read all of a body that is too large. */
 function readBody(request: IncomingMessage): Promise<Buffer | "too large" | "cut off"> {
   return new Promise((resolve) => {
     const chunks: Buffer[] = [];
