@@ -1,7 +1,7 @@
 import type { Logger } from "../telemetry/logger.ts";
 import type { Client } from "./client.ts";
 import { type Clock, pause } from "./clock.ts";
-import { ApiError } from "./errors.ts";
+import { ApiError, hasStatus } from "./errors.ts";
 import { type ObjectName, pathOf } from "./objects.ts";
 
 interface Lease {
@@ -62,9 +62,11 @@ export class Elector {
   /** Renews the Lease, and resolves when it is lost or `signal` aborts. */
   async keep(signal: AbortSignal): Promise<void> {
     const { clock } = this.#options;
-    for (;;) {
-      await pause(clock, Math.min(RETRY_MS, this.#heldUntil - clock.now()), signal);
+    // The pause counts from the start of the last try, or slow calls would leave too little time for the next.
+    for (let tried = this.#heldUntil - RENEW_DEADLINE_MS; ; ) {
+      await pause(clock, Math.min(tried + RETRY_MS, this.#heldUntil) - clock.now(), signal);
       if (signal.aborted || !this.holds()) return;
+      tried = clock.now();
       const deadline = Promise.withResolvers<void>();
       const cancel = clock.after(this.#heldUntil - clock.now(), deadline.resolve);
       await Promise.race([this.#try(), deadline.promise]).finally(cancel);
@@ -99,8 +101,16 @@ export class Elector {
   }
 
   async #claim(): Promise<boolean> {
-    const { client, clock, identity, namespace, name } = this.#options;
-    const [started, leading] = [clock.now(), this.holds()];
+    const { client, clock, identity } = this.#options;
+    const leading = this.holds();
+    // The leader knows the record, so it renews with one call, and reads only if someone has changed that.
+    if (leading) {
+      try {
+        return await this.#write(this.#seen?.lease, true);
+      } catch (error) {
+        if (!hasStatus(error, 404, 409)) throw error;
+      }
+    }
     const lease = await client.get<Lease>(this.#path);
     if (lease && lease.metadata.resourceVersion !== this.#seen?.lease.metadata.resourceVersion)
       this.#seen = { lease, at: clock.now() };
@@ -110,7 +120,13 @@ export class Elector {
     if (!ours) this.#heldUntil = Number.NEGATIVE_INFINITY;
     if (!ours && clock.now() < this.#expiry()) return false;
     if (leading && !this.holds()) return false;
+    return this.#write(lease, ours);
+  }
 
+  async #write(lease: Lease | undefined, ours: boolean): Promise<boolean> {
+    const { client, clock, identity, namespace, name } = this.#options;
+    // Nobody can see the new record before we send it, so nobody's count of its duration starts earlier.
+    const started = clock.now();
     const now = new Date(clock.wall()).toISOString().replace("Z", "000Z");
     const transitions = lease?.spec?.leaseTransitions ?? 0;
     const spec = {

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from "node:timers/promises";
 import { describe, expect } from "vitest";
 import { envFrom, PREFIX } from "../support/objects.ts";
 import { sendWebhook } from "../support/occson.ts";
@@ -97,5 +98,35 @@ describe.concurrent("with two replicas", () => {
     const { holderIdentity } = await lease(world);
     expect(await follower.stop()).toBe(0);
     expect([(await lease(world)).holderIdentity, await leads(leader)]).toEqual([holderIdentity, true]);
+  });
+});
+
+describe.concurrent("a leader goes on", () => {
+  const leaseCalls = (world) => world.proxy.calls.filter(({ path }) => path.includes("/leases"));
+
+  test("while each call for its Lease takes 2.2 s, and renews with one call", async ({ world }) => {
+    world.proxy.intercept = ({ path }) => (path.includes("/leases") ? delay(2200) : undefined);
+    const leader = await world.start(elect(world));
+    await world.synced("shop", { A: "1" });
+    const renewed = () => leaseCalls(world).filter(({ method, status }) => method === "PUT" && status === 200);
+    await eventually(() => renewed().length >= 6 || leader.child.exitCode !== null, { timeout: 60_000 });
+    expect(await leads(leader)).toBe(true);
+    expect(leaseCalls(world).filter(({ method }) => method === "GET")).toHaveLength(1);
+  });
+
+  test("when its Lease is edited or deleted, but not when another takes it", async ({ world }) => {
+    const leader = await world.start(elect(world));
+    await eventually(() => leads(leader));
+    const { holderIdentity } = await lease(world);
+    const path = `/apis/coordination.k8s.io/v1/namespaces/${world.namespace}/leases/${world.leaseName}`;
+    const patch = (body) => world.api.call("PATCH", path, body, "application/merge-patch+json");
+    const edited = await patch({ metadata: { labels: { team: "ops" } } });
+    await eventually(async () => (await lease(world)).renewTime !== edited.spec.renewTime);
+    expect((await world.api.call("GET", path)).metadata.labels).toEqual({ team: "ops" });
+    await world.api.call("DELETE", path);
+    await eventually(async () => (await lease(world).catch(() => ({}))).holderIdentity === holderIdentity);
+    expect(await leads(leader)).toBe(true);
+    await patch({ spec: { holderIdentity: "another" } });
+    expect([await leader.exited, (await lease(world)).holderIdentity]).toEqual([1, "another"]);
   });
 });
