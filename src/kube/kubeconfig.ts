@@ -1,81 +1,72 @@
 /**
- * Reads kubeconfig files as kubectl does. client-node is loaded only for credential plugins: it costs memory,
- * knows no `tokenFile`, and refuses a name that two merged files share.
+ * Turns kubeconfig files into a connection, as kubectl does. client-node reads their entries. This adds what it lacks:
+ * files that share a name, `tokenFile`, all of impersonation, the environment's proxy and the system's authorities.
+ * Its `KubeConfig` class is left out, because that loads undici and every API of Kubernetes.
  */
 import { readFile } from "node:fs/promises";
-import type { RequestOptions } from "node:https";
 import { dirname, resolve } from "node:path";
-import type { KubeConfig } from "@kubernetes/client-node";
+import { getCACertificates } from "node:tls";
+import * as entries from "@kubernetes/client-node/dist/config_types.js";
+import type { ProxyChooser } from "../http/proxy.ts";
 import { savedText } from "../text/mark.ts";
 import type { Connection, Credentials } from "./connection.ts";
+import { execPlugin, type Plugin } from "./exec-plugin.ts";
+import { type Fields, fieldsOf, pem, readConfig, type Section } from "./kubeconfig-file.ts";
+import { oidcProvider } from "./oidc.ts";
 
-type Section = "cluster" | "user" | "context";
-type Fields = Partial<Record<string, string>> & { exec?: { command: string }; "auth-provider"?: object };
-type ConfigFile = { "current-context"?: string } & {
-  [S in Section as `${S}s`]?: ({ name: string } & Partial<Record<Section, Fields>>)[];
-};
-interface Entry {
-  fields: Fields;
-  /** Relative paths start at the file that holds them. */
-  folder: string;
+export interface KubeconfigOptions {
+  context?: string;
+  /** For a cluster with no `proxy-url`, and for an OIDC issuer. */
+  proxyFor?: ProxyChooser;
+  /** A person runs the command, so a plugin may talk to them. */
+  attended?: boolean;
 }
 
-async function readConfig(file: string): Promise<ConfigFile | undefined> {
-  const bytes = await readFile(file).catch((error: NodeJS.ErrnoException) => {
-    if (error.code !== "ENOENT") throw new Error(`cannot read the kubeconfig ${file} (${error.code})`);
-  });
-  if (!bytes) return undefined;
-  const text = savedText(bytes);
-  try {
-    return JSON.parse(text);
-  } catch {
-    const { parseDocument } = (await import("yaml")).default;
-    const document = parseDocument(text);
-    const [error] = document.errors;
-    if (error) throw new Error(`the kubeconfig ${file} is not valid YAML at line ${error.linePos?.[0].line}`);
-    return document.toJS() ?? {};
-  }
-}
+/** An entry as client-node reads it, with the `fields` that it was read from. */
+type Entry<T> = T & { fields: Fields; file: string };
+
+/** Relative paths start at the file that holds them. */
+const pathIn = ({ file }: { file: string }, path: unknown): string | undefined =>
+  path ? resolve(dirname(file), String(path)) : undefined;
 
 /** The first file that defines a name wins, and missing files are passed over. */
-export async function fromKubeconfig(files: string[], contextName?: string): Promise<Connection> {
+export async function fromKubeconfig(files: string[], options: KubeconfigOptions = {}): Promise<Connection> {
   const configs = await Promise.all(files.map(async (file) => ({ file, config: await readConfig(file) })));
   const where = files.join(", ");
   if (configs.every(({ config }) => !config)) throw new Error(`there is no kubeconfig at ${where}`);
-  const find = (section: Section, name: string | undefined): Entry => {
-    for (const { file, config } of configs) {
-      const entry = config?.[`${section}s`]?.find((each) => each.name === name);
-      if (entry) return { fields: entry[section] ?? {}, folder: dirname(resolve(file)) };
+  const find = <T>(section: Section, name: string | undefined, read: (list: unknown[]) => T[]): Entry<T> => {
+    const found = configs.find(({ config }) => config?.[`${section}s`]?.some((entry) => entry?.name === name));
+    if (!name || !found)
+      throw new Error(`the kubeconfig ${where} has no ${name ? `${section} "${name}"` : `current ${section}`}`);
+    const fields = fieldsOf(found.config, section, name);
+    try {
+      return { ...(read([{ name, [section]: fields }])[0] as T), fields, file: found.file };
+    } catch {
+      throw new Error(`the ${section} "${name}" of the kubeconfig ${found.file} is not complete`);
     }
-    throw new Error(`the kubeconfig ${where} has no ${name ? `${section} "${name}"` : `current ${section}`}`);
   };
 
-  const context = find(
-    "context",
-    contextName ?? configs.map(({ config }) => config?.["current-context"]).find(Boolean),
-  ).fields;
-  const cluster = find("cluster", context.cluster);
-  const user = context.user ? find("user", context.user) : { fields: {}, folder: "" };
-  const { server = "", "proxy-url": proxyUrl } = cluster.fields;
-  if (!/^https?:\/\//.test(server)) throw new Error(`the cluster "${context.cluster}" has no http(s) server`);
-  if (proxyUrl?.startsWith("socks"))
-    throw new Error(`the cluster "${context.cluster}" needs a SOCKS proxy: only HTTP proxies work`);
-  if (proxyUrl && !/^https?:$/.test(URL.parse(proxyUrl)?.protocol ?? ""))
-    throw new Error(`the proxy-url of the cluster "${context.cluster}" is not an http(s) URL`);
+  const current = options.context || configs.map(({ config }) => config?.["current-context"]).find(Boolean);
+  const context = find("context", current, entries.newContexts);
+  const cluster = find("cluster", context.cluster, entries.newClusters);
+  const user = context.user ? find("user", context.user, entries.newUsers) : { name: "", fields: {}, file: "" };
+  checkCluster(cluster);
 
-  const plugin = pluginOf(user);
+  const plugin = pluginOf(user, cluster, options);
   return {
-    server,
-    namespace: context.namespace || "default",
-    servername: cluster.fields["tls-server-name"],
-    insecure: Boolean(cluster.fields["insecure-skip-tls-verify"]),
-    proxyUrl,
+    server: cluster.server,
+    namespace: context.namespace ?? "default",
+    servername: cluster.tlsServerName,
+    insecure: cluster.skipTLSVerify,
+    proxyUrl: cluster.proxyUrl || options.proxyFor?.(new URL(cluster.server)),
+    attended: options.attended,
     async credentials(refused) {
-      const [own, issued] = [await staticCredentials(user), await plugin?.(refused)];
-      const headers = { ...issued?.headers, ...own.headers };
+      const own = await staticCredentials(user);
+      // A token makes any plugin needless, and a certificate an exec plugin.
+      const issued = own.headers.authorization || (own.cert && user.exec) ? undefined : await plugin?.(refused);
       return {
-        headers,
-        ca: await pem(cluster, "certificate-authority"),
+        headers: { ...own.headers, ...(issued?.token && { authorization: `Bearer ${issued.token}` }) },
+        ca: (await authorityOf(cluster)) ?? systemAuthorities(),
         cert: own.cert ?? issued?.cert,
         key: own.key ?? issued?.key,
       };
@@ -83,48 +74,67 @@ export async function fromKubeconfig(files: string[], contextName?: string): Pro
   };
 }
 
-async function pem({ fields, folder }: Entry, name: string): Promise<string | undefined> {
-  const [data, file] = [fields[`${name}-data`], fields[name]];
-  if (data) return Buffer.from(data, "base64").toString();
-  return file && savedText(await readFile(resolve(folder, file)));
+function checkCluster({ name, server, proxyUrl, fields }: Entry<entries.Cluster>): void {
+  const isHttp = (url: string): boolean => /^https?:$/.test(URL.parse(url)?.protocol ?? "");
+  if (!isHttp(server)) throw new Error(`the cluster "${name}" has no http(s) server`);
+  if (proxyUrl?.startsWith("socks"))
+    throw new Error(`the cluster "${name}" needs a SOCKS proxy: only HTTP proxies work`);
+  if (proxyUrl && !isHttp(proxyUrl)) throw new Error(`the proxy-url of the cluster "${name}" is not an http(s) URL`);
+  if (typeof (fields["insecure-skip-tls-verify"] ?? false) !== "boolean")
+    throw new Error(`insecure-skip-tls-verify of the cluster "${name}" must be true or false, without quotes`);
 }
 
-async function staticCredentials(user: Entry): Promise<Credentials> {
-  const { tokenFile, token: inline, as } = user.fields;
-  const token = tokenFile ? savedText(await readFile(resolve(user.folder, tokenFile))).trim() : inline;
+const authorityOf = (cluster: Entry<entries.Cluster>): Promise<string | undefined> =>
+  pem(cluster.caData, pathIn(cluster, cluster.caFile));
+
+/** Node finds the system's where Go does, which includes `SSL_CERT_FILE` and `SSL_CERT_DIR`. */
+const systemAuthorities = (): string => [...getCACertificates("default"), ...getCACertificates("system")].join("\n");
+
+async function staticCredentials(user: Entry<entries.User>): Promise<Credentials> {
+  const { fields, username, password = "" } = user;
+  const tokenFile = pathIn(user, fields.tokenFile);
+  const saved = tokenFile && (await readFile(tokenFile).catch((error) => (user.token ? "" : Promise.reject(error))));
+  const token = (saved && savedText(saved).trim()) || user.token;
+  const extra = Object.entries(fields["as-user-extra"] ?? {});
+  const headers = Object.entries({
+    authorization: token
+      ? `Bearer ${token}`
+      : username && `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`,
+    "impersonate-user": user.impersonateUser,
+    "impersonate-uid": fields["as-uid"],
+    "impersonate-group": fields["as-groups"],
+    ...Object.fromEntries(extra.map(([key, values]) => [`impersonate-extra-${encodeURIComponent(key)}`, values])),
+  });
   return {
-    headers: { ...(token && { authorization: `Bearer ${token}` }), ...(as && { "impersonate-user": as }) },
-    cert: await pem(user, "client-certificate"),
-    key: await pem(user, "client-key"),
+    headers: Object.fromEntries(headers.filter(([, value]) => value)) as Credentials["headers"],
+    cert: await pem(user.certData, pathIn(user, user.certFile)),
+    key: await pem(user.keyData, pathIn(user, user.keyFile)),
   };
 }
 
-/** Runs an `exec` plugin or auth provider. client-node keeps its answer until that expires. */
-function pluginOf({ fields, folder }: Entry): ((refused: boolean) => Promise<Credentials>) | undefined {
-  const { exec, "auth-provider": authProvider } = fields;
-  if (!exec && !authProvider) return undefined;
-  const command = exec?.command.includes("/") ? resolve(folder, exec.command) : exec?.command;
-  // Plugins such as kubelogin read from this variable which version to answer in.
-  const { apiVersion, env } = (exec ?? {}) as { apiVersion?: string; env?: object[] | null };
-  const info = {
-    name: "KUBERNETES_EXEC_INFO",
-    value: JSON.stringify({ apiVersion, kind: "ExecCredential", spec: { interactive: false } }),
-  };
-  const user = { name: "user", authProvider, exec: exec && { ...exec, command, env: [...(env ?? []), info] } };
-
-  let config: KubeConfig | undefined;
-  return async (refused) => {
-    if (refused || !config) {
-      config = new (await import("@kubernetes/client-node/dist/config.js")).KubeConfig();
-      config.loadFromClusterAndUser({ name: "cluster", server: "https://unused.invalid", skipTLSVerify: false }, user);
-    }
-    const options: RequestOptions & { headers: Record<string, string> } = { headers: {} };
-    await config.applyToHTTPSOptions(options).catch((error: NodeJS.ErrnoException) => {
-      const cause = error.code === "ENOENT" ? "was not found" : "failed: run it by hand to see why";
-      throw new Error(`the kubeconfig's credential plugin ${command ?? "(auth-provider)"} ${cause}`);
+function pluginOf(
+  user: Entry<entries.User>,
+  cluster: Entry<entries.Cluster>,
+  { attended = false, proxyFor = () => undefined }: KubeconfigOptions,
+): Plugin | undefined {
+  const { name, exec, authProvider } = user;
+  if (exec) {
+    const command = /[/\\]/.test(exec.command) ? pathIn(user, exec.command) : exec.command;
+    return execPlugin({ ...exec, command }, { fields: cluster.fields, ca: () => authorityOf(cluster) }, attended);
+  }
+  if (authProvider?.name === "oidc") return oidcProvider(user, proxyFor, systemAuthorities);
+  if (!authProvider) return undefined;
+  // kubectl has dropped the other providers, such as gcp and azure, but client-node still has them.
+  return async () => {
+    const config = new (await import("@kubernetes/client-node/dist/config.js")).KubeConfig();
+    config.loadFromClusterAndUser(
+      { name, server: "https://unused.invalid", skipTLSVerify: false },
+      { name, authProvider },
+    );
+    const request: { headers: { Authorization?: string } } = { headers: {} };
+    await config.applyToHTTPSOptions(request).catch(() => {
+      throw new Error(`the kubeconfig's auth-provider ${authProvider.name} failed`);
     });
-    const authorization = options.headers.Authorization;
-    const headers: Record<string, string> = authorization ? { authorization } : {};
-    return { headers, cert: options.cert?.toString(), key: options.key?.toString() };
+    return { token: request.headers.Authorization?.replace("Bearer ", "") };
   };
 }

@@ -38,7 +38,7 @@ export function clusterCommand(name: string, description: string): Command {
 }
 
 export async function withCluster(flags: ClusterFlags, work: (cluster: Cluster) => Promise<void>): Promise<void> {
-  const connection = await connect(flags);
+  const connection = await connect(flags, true);
   const transport = new Transport(connection, { clock: systemClock, userAgent: USER_AGENT });
   const client = new Client(transport, { signal: new AbortController().signal, fieldManager: `${OPERATOR}-cli` });
   const namespace = flags.namespace ?? connection.namespace;
