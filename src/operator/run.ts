@@ -19,8 +19,8 @@ import type { ControllerOptions } from "./options.ts";
 /** Both waits together leave a follower time to take over within 5 s of SIGTERM. */
 const FINISH_MS = 1500;
 const RELEASE_MS = 1000;
-/** A try can time out, and the next still lands before the renew deadline. */
-const LEASE_CALL_MS = 3000;
+/** It is half the renew deadline, as in client-go, so a try can time out and the next still lands. */
+const LEASE_CALL_MS = 5000;
 
 /** Runs the controller until `stop` aborts or the Lease is lost, and returns the exit code. */
 export async function runController(
