@@ -20,11 +20,9 @@ const MOST_IDLE = 25;
 
 /** These follow the start of 1,000 in the same run. Each has its own resources, and `busy` leaves no calm behind. */
 const FOLLOWERS = {
-  async push(rig, share) {
-    const push = await measurePush(rig, share(0));
-    if (rig.contender.name !== "ours") return { push };
-    return { push, pushWithoutHistory: await measurePushWithoutHistory(rig, share(1)) };
-  },
+  push: async (rig, share) => ({ push: await measurePush(rig, share(0)) }),
+  "no-history": async (rig, share) =>
+    rig.contender.name === "ours" ? { pushWithoutHistory: await measurePushWithoutHistory(rig, share(1)) } : {},
   deletion: async (rig, share) => ({ deletion: await measureDeletion(rig, share(2)) }),
   idle: async (rig, share) => ({ idle: await measureIdleRefresh(rig, share(3).slice(0, MOST_IDLE)) }),
   busy: async (rig) => (rig.contender.name === "limit" ? {} : { busy: await measureBusy(rig) }),

@@ -30,7 +30,7 @@ export function parseOptions(argv) {
     .option("--peer <dir>", "a folder with ESO's program, external-secrets, and its CRDs as YAML", path)
     .option(
       "--only <cases>",
-      `some of ${CASE_NAMES.join(", ")}; the last four follow a start of 1000`,
+      `some of ${CASE_NAMES.join(", ")}; the last five follow a start of 1000`,
       someOf(CASE_NAMES),
     )
     .option("--contenders <names>", `some of ${CONTENDERS.join(", ")}`, someOf(CONTENDERS))

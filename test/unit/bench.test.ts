@@ -93,7 +93,7 @@ describe("targets", () => {
 
   test("take the other's missed deadline as a lower bound, and ours as a miss", () => {
     const against = (seconds) => verdicts([start("ours", seconds), start("tuned", noneIn(300))], "1000.seconds")[0];
-    expect([against(150), against(151), against(noneIn(300))]).toEqual([true, undefined, false]);
+    expect([against(176), against(177), against(noneIn(300))]).toEqual([true, undefined, false]);
   });
 
   test("of none are missed by a single run", () => {

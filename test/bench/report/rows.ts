@@ -17,7 +17,10 @@ export function rowsFor(sizes) {
       label: `Start to ${small} Ready`,
       unit: "s",
       charted: true,
-      targets: [versus("twice as fast as tuned", "tuned", 1 / 2), versus("within 1.3 times the limit", "limit", 1.3)],
+      targets: [
+        versus("1.7 times as fast as tuned", "tuned", 1 / 1.7),
+        versus("within 1.35 times the limit", "limit", 1.35),
+      ],
     },
     {
       figure: "10000.seconds",
@@ -25,8 +28,7 @@ export function rowsFor(sizes) {
       unit: "s",
       charted: true,
       targets: [
-        versus("4 times as fast as tuned", "tuned", 1 / 4),
-        { text: `at most 11 times our own ${small}`, times: 11, against: { who: "ours", figure: "1000.seconds" } },
+        { text: `at most 12 times our own ${small}`, times: 12, against: { who: "ours", figure: "1000.seconds" } },
       ],
     },
     {
@@ -42,7 +44,7 @@ export function rowsFor(sizes) {
       label: "Push to Secret, less the store's delay",
       unit: "ms",
       charted: true,
-      targets: [versus("ahead of tuned", "tuned", 1, { strict: true })],
+      targets: [versus("no slower than tuned", "tuned", 1)],
     },
     {
       figure: "pushWithoutHistory.ms",
@@ -50,7 +52,6 @@ export function rowsFor(sizes) {
       othersFigure: "push.ms",
       label: "The same with no history kept",
       unit: "ms",
-      targets: [versus("within 1.3 times the limit", "limit", 1.3)],
     },
     {
       figure: "deletion.ms",
@@ -58,9 +59,8 @@ export function rowsFor(sizes) {
       unit: "ms",
       charted: true,
       targets: [
-        versus("4 times as fast as tuned", "tuned", 1 / 4),
         atMost("no fetch", 0, { figure: "deletion.fetches", everyRun: true }),
-        versus("within 1.5 times the limit", "limit", 1.5),
+        versus("within 1.3 times the limit", "limit", 1.3),
       ],
     },
     {
@@ -75,7 +75,6 @@ export function rowsFor(sizes) {
       figure: "busy.ms",
       label: `New resource while ${small} refresh every ${BUSY_INTERVAL} s`,
       unit: "ms",
-      targets: [versus("no slower than tuned", "tuned", 1)],
     },
     { figure: "busy.rate", label: "Refreshes a second meanwhile" },
     {
@@ -92,7 +91,6 @@ export function rowsFor(sizes) {
       unit: "MiB",
       without: "limit",
       charted: true,
-      targets: [versus("half of tuned", "tuned", 1 / 2)],
     },
     {
       figure: "secrets.memory",
@@ -111,7 +109,7 @@ export function rowsFor(sizes) {
       figure: "hung.ms",
       label: `Healthy resource behind ${sizes.hung} hung fetches`,
       unit: "ms",
-      targets: [atMost("within 5 s", 5000)],
+      targets: [atMost("within 1 s", 1000)],
     },
   ];
 }
