@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { backupCommand } from "./server/backup.ts";
 import { changeCommand } from "./server/change.ts";
 import { documentCommand } from "./server/document.ts";
+import { restoreCommand } from "./server/restore.ts";
 import { startCommand } from "./server/start.ts";
 import { tokenCommand } from "./server/token.ts";
 import { webhookCommand } from "./server/webhook.ts";
@@ -16,5 +17,6 @@ export function command(): Command {
     .addCommand(documentCommand())
     .addCommand(workspaceCommand())
     .addCommand(changeCommand())
-    .addCommand(backupCommand());
+    .addCommand(backupCommand())
+    .addCommand(restoreCommand());
 }

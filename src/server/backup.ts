@@ -26,7 +26,7 @@ export function backUp(file: string, destination: string): void {
   }
 }
 
-function flush(path: string, flags: string): void {
+export function flush(path: string, flags: string): void {
   const descriptor = openSync(path, flags, 0o600);
   try {
     fsyncSync(descriptor);

@@ -35,7 +35,7 @@ export function connect(file: string, { create }: { create: boolean }): Database
     return connection;
   } catch (error) {
     connection?.close();
-    throw new Error(`Cannot open the database ${file}: ${(error as Error).message}.`);
+    throw new Error(`Cannot open the database ${file}: ${(error as Error).message}.`, { cause: error });
   }
 }
 

@@ -116,6 +116,24 @@ test("a backup goes to standard output, and leaves no file", async () => {
   expect(readdirSync(store.folder)).toEqual(["store.db", "store.db-shm", "store.db-wal"]);
 });
 
+test("a backup comes back from standard input while the store runs, and the record says so", async () => {
+  const backup = execFileSync(process.execPath, [ENTRY, "server", "backup", "--db", store.db, "--to", "-"], {
+    env: CLEAN_ENV,
+  });
+  await store.upload("/shop/.env", "A=2", "pw");
+  const restored = await runCommand(["server", "restore", "--db", store.db, "--from", "-"], { input: backup });
+  expect(restored).toMatchObject({ code: 0, stderr: expect.stringContaining("is kept as") });
+  expect(await read()).toBe("A=1");
+  expect((await list("change"))[0]).toMatchObject({ action: "restored", token_label: "server command" });
+});
+
+test("a document's earlier versions are purged", async () => {
+  await store.upload("/shop/.env", "A=1", "pw");
+  await store.manage("document", "purge", "--workspace", WORKSPACE, "/shop/.env");
+  expect(await store.manage("change", "list")).toMatch(/^\d+ +demo .* document +purged +\/shop\/\.env +1 version$/m);
+  expect(await read()).toBe("A=1");
+});
+
 test("a stop lets an upload finish", async () => {
   const second = await serve(store.db);
   onTestFinished(() => second.stop());
@@ -132,6 +150,8 @@ test.each([
   [["start", "--listen", "127.0.0.1:0", "--tls-cert-file", "tls.crt"], "needs both"],
   [["start", "--listen", "127.0.0.1:0", "--tls-cert-file", "none", "--tls-key-file", "none"], "ENOENT"],
   [["start", "--listen", "127.0.0.1:0", "--max-documents", "many"], "whole number"],
+  [["start", "--listen", "127.0.0.1:0", "--keep-versions", "0"], "at least 1"],
+  [["restore", "--from", "no such file"], "ENOENT"],
   [["webhook", "add", "--workspace", WORKSPACE, "--url", "ftp://127.0.0.1/"], "valid https://"],
   [["token", "list", "--workspace", "typo"], "no workspace"],
 ])("%j is refused", async (args, cause) => {

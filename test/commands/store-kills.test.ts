@@ -1,7 +1,11 @@
+import { copyFileSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
 import { Database } from "../../src/server/database.ts";
-import { serveLoopback } from "../support/loopback.ts";
+import { MIGRATIONS } from "../../src/server/migrations.ts";
+import { ROOT, startCommand } from "../support/command.ts";
+import { serveLoopback, temporaryFolder } from "../support/loopback.ts";
 import { serve, startStore } from "../support/store.ts";
 import { eventually } from "../support/wait.ts";
 
@@ -68,4 +72,36 @@ test("kills under concurrent writes lose no acknowledged document and no due web
   }
   expect([...acknowledged].filter(([path, version]) => !(stored.get(path) >= version))).toEqual([]);
   expect([...announced].sort()).toEqual(due.sort());
+});
+
+test("a store that is killed while it migrates the first schema migrates whole the next time", async () => {
+  const file = join(temporaryFolder(), "store.db");
+  copyFileSync(`${ROOT}test/fixtures/store/v1.db`, file);
+  const read = (sql) => {
+    const db = new Database(file, { migrations: MIGRATIONS.slice(0, 1) });
+    const rows = db.all(sql);
+    db.close();
+    return rows;
+  };
+  // Long paths make the migration outgrow SQLite's cache, so that it writes to the log long before it commits.
+  read(`WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 12000)
+    INSERT INTO documents SELECT i, workspace_id, '/' || i || hex(zeroblob(400)), 0, created_at, updated_at, 'content ' || i
+    FROM n, (SELECT * FROM documents LIMIT 1)`);
+  const ROWS = ["SELECT id, encrypted_content FROM documents ORDER BY id", "SELECT * FROM tokens ORDER BY id"];
+  const before = ROWS.map(read);
+
+  const killed = startCommand(["server", "start", "--db", file, "--listen", "127.0.0.1:0"]);
+  // Waiting on timers could miss the moment on a loaded machine.
+  const deadline = Date.now() + 60_000;
+  while (!statSync(`${file}-wal`, { throwIfNoEntry: false })?.size && Date.now() < deadline);
+  await killed.stop("SIGKILL");
+  expect(statSync(`${file}-wal`).size).toBeGreaterThan(0);
+  expect(read("PRAGMA user_version")).toEqual([{ user_version: 1 }]);
+
+  await (await serve(file)).stop();
+  const db = new Database(file);
+  onTestFinished(() => db.close());
+  expect(ROWS.map((sql) => db.all(sql))).toEqual(before);
+  expect(db.get("SELECT count(*) AS count FROM versions WHERE version = 1").count).toBe(before[0].length);
+  expect(db.get("PRAGMA integrity_check").integrity_check).toBe("ok");
 });

@@ -13,11 +13,13 @@ export interface Message {
   attempts: number;
 }
 
+export type DocumentEvent = "created" | "updated" | "destroyed";
+
 /** Call it in the transaction that changes the document. */
 export function queueEvent(
   db: Database,
   { id, path, workspace_id }: { id: string; path: string; workspace_id: string },
-  event: "created" | "updated" | "destroyed",
+  event: DocumentEvent,
 ): void {
   db.run(
     "INSERT INTO outbox (webhook_id, body) SELECT id, ? FROM webhooks WHERE workspace_id = ? AND NOT disabled",
