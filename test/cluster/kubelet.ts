@@ -1,33 +1,48 @@
 import { pathOf } from "./api.ts";
+import { startPod } from "./kubelet/pod.ts";
 
 /**
- * Stands in for the kubelet: marks each pod Running and Ready, though no container runs.
- * A pod for which `hold(pod)` is true at first sight stays not ready until `release()`.
+ * Stands in for the scheduler and the kubelet. No container runs, but each pod's status reads as if one did.
+ * A test sets the fields below to decide how pods behave, and reads `pods` to learn what they started with.
  */
 export function startKubelet(api, namespace = undefined) {
   const stopped = new AbortController();
-  const held = new Map();
-  const markReady = async ({ metadata }) => {
-    const conditions = [{ type: "Ready", status: "True", lastTransitionTime: new Date().toISOString() }];
-    const patch = { metadata: { uid: metadata.uid }, status: { phase: "Running", conditions } };
-    // A pod that has gone needs nothing, and a watch that was cut off starts over.
-    await api.patch("Pod", metadata.namespace, `${metadata.name}/status`, patch).catch(() => {});
-  };
   const kubelet = {
+    /**
+     * Called at each start of a container with `{ pod, container, image, values, restartCount }`, where `values` are
+     * its variables and files from Secrets. It returns nothing for a container that is ready at once and stays so, or
+     * any of `{ ready: false, readyAfterMs, unreadyAfterMs, crashAfterMs }`, all counted from the start.
+     */
+    run: (_start) => undefined,
+    /** A pod for which this is true at first sight runs, but is not ready until `release()`. */
     hold: (_pod) => false,
+    /** These two are asked again until they are true. */
+    canSchedule: (_pod) => true,
+    canPull: (_image) => true,
+    /** Whether a missing Secret or key that is not optional keeps a container from starting, as on a real node. */
+    waitsForSecrets: false,
+    /** A real kubelet restarts at once the first time, and then waits 10 s, 20 s and so on. */
+    backoffMs: (restartCount) => Math.min(restartCount * 500, 3000),
+    /** How far the node's clock is ahead of ours. */
+    skewMs: 0,
+    /** If above zero, a deleted pod stays for this long as Terminating. */
+    terminatingMs: 0,
+    /** By UID: every pod that it has seen. `kubelet/pod.ts` describes an entry. */
+    pods: new Map(),
+    /** The pods that have not been deleted, by default of all workloads. */
+    podsOf: (workload = undefined) =>
+      [...kubelet.pods.values()].filter((pod) => !pod.deletedAt && [undefined, pod.workload].includes(workload)),
     async release() {
       kubelet.hold = () => false;
-      const pods = [...held.values()];
-      held.clear();
-      await Promise.all(pods.map(markReady));
+      await Promise.all(kubelet.podsOf().map((pod) => pod.release()));
     },
     stop: () => stopped.abort(),
   };
-  const onPod = (type, pod) => {
-    if (type === "DELETED") held.delete(pod.metadata.uid);
-    else if (pod.status.phase === "Running" || held.has(pod.metadata.uid)) return;
-    else if (kubelet.hold(pod)) held.set(pod.metadata.uid, pod);
-    else void markReady(pod);
+  const onPod = (type, object) => {
+    const { uid, deletionTimestamp } = object.metadata;
+    if (type === "DELETED" || deletionTimestamp) kubelet.pods.get(uid)?.end(type === "DELETED");
+    else if (!kubelet.pods.has(uid) && !object.status.startTime)
+      kubelet.pods.set(uid, startPod(object, { api, kubelet, stopped: stopped.signal }));
   };
   void api.watch(pathOf("Pod", namespace), onPod, stopped.signal);
   return kubelet;
