@@ -1,5 +1,8 @@
+import { eventually } from "../support/wait.ts";
 import { pathOf } from "./api.ts";
 import { startPod } from "./kubelet/pod.ts";
+
+const PATIENT = { timeout: Number.POSITIVE_INFINITY, interval: 500 };
 
 /**
  * Stands in for the scheduler and the kubelet. No container runs, but each pod's status reads as if one did.
@@ -38,10 +41,29 @@ export function startKubelet(api, namespace = undefined) {
     },
     stop: () => stopped.abort(),
   };
+  let [order, sweeping] = [0, false];
+  const end = (pod, removed, at) => {
+    pod.deletedOrder ??= at;
+    pod.end(removed);
+  };
+  /** A watch that starts over reports the pods that there are, but not those that were deleted in between. */
+  async function sweep() {
+    const [known, before] = [[...kubelet.pods].filter(([, pod]) => !pod.deletedOrder), order];
+    const pods = await eventually(() => (stopped.signal.aborted ? [] : api.list("Pod", namespace)), PATIENT);
+    const present = new Set(pods.map(({ metadata }) => metadata.uid));
+    for (const [uid, pod] of known) if (!present.has(uid) && !stopped.signal.aborted) end(pod, true, before);
+    sweeping = false;
+  }
   const onPod = (type, object) => {
-    const { uid, deletionTimestamp } = object.metadata;
-    if (type === "DELETED" || deletionTimestamp) kubelet.pods.get(uid)?.end(type === "DELETED");
-    else if (!kubelet.pods.has(uid) && !object.status.startTime)
+    const { uid, resourceVersion, deletionTimestamp } = object.metadata;
+    const [pod, deleted] = [kubelet.pods.get(uid), type === "DELETED" || deletionTimestamp];
+    if (pod && type === "ADDED" && !sweeping) {
+      sweeping = true;
+      void sweep();
+    }
+    if (type !== "ADDED") order = Number(resourceVersion);
+    if (pod && deleted) end(pod, type === "DELETED" || !object.spec.nodeName, Number(resourceVersion));
+    else if (!pod && !deleted && !object.status.startTime)
       kubelet.pods.set(uid, startPod(object, { api, kubelet, stopped: stopped.signal }));
   };
   void api.watch(pathOf("Pod", namespace), onPod, stopped.signal);

@@ -5,7 +5,7 @@ import { readValues } from "./values.ts";
 /** How often a step that cannot go on is tried again. */
 export const RETRY_MS = 500;
 /** Values are read again after a slower answer, so that a start's time is true to what it read. */
-const SLOW_READ_MS = 400;
+const SLOW_READ_MS = 1500;
 
 /** Waits until the container can be made, and returns what it reads. */
 async function prepare({ api, kubelet, object, pause }, container, update) {
@@ -19,10 +19,10 @@ async function prepare({ api, kubelet, object, pause }, container, update) {
   }
   for (;;) {
     const began = performance.now();
-    const read = await readValues(api, object, container).catch(() => undefined);
-    if (!read) await pause(RETRY_MS);
-    else if (read.waiting && kubelet.waitsForSecrets) await wait(read.waiting);
-    else if (performance.now() - began < SLOW_READ_MS) return read;
+    const result = await readValues(api, object, container).catch(() => undefined);
+    if (!result) await pause(RETRY_MS);
+    else if (result.waiting && kubelet.waitsForSecrets) await wait(result.waiting);
+    else if (performance.now() - began < SLOW_READ_MS) return result;
   }
 }
 
@@ -51,10 +51,10 @@ export async function runContainer(context, container, status, { completes = fal
   const { name, image } = container;
   const update = (fields) => changed(Object.assign(status, fields));
   for (let restartCount = 0; ; restartCount++) {
-    const { values, secrets } = await prepare(context, container, update);
+    const { values, read } = await prepare(context, container, update);
     if (pod.deletedAt) return;
     const behaviour = kubelet.run({ pod: object, container: name, image, values, restartCount }) || {};
-    pod.starts.push({ at: Date.now(), container: name, image, values, secrets, behaviour });
+    pod.starts.push({ at: Date.now(), container: name, image, values, read, behaviour });
     const [startedAt, containerID] = [now(), `containerd://${randomUUID()}`];
     update({ state: { running: { startedAt } }, started: true, restartCount, containerID, imageID: image });
     onStart();

@@ -36,7 +36,9 @@ export function startPod(object, { api, kubelet, stopped }) {
     workload: workloadOf(object),
     createdAt: Date.now(),
     deletedAt: undefined,
-    /** Each start of a container: `{ at, container, image, values, secrets, behaviour }`. */
+    /** The resource version of its deletion, or an earlier one if that was not seen. */
+    deletedOrder: undefined,
+    /** Each start of a container: `{ at, container, image, values, read, behaviour }`. */
     starts: [],
     /** What its containers last started with, or undefined if none has started. */
     get values() {
@@ -68,7 +70,7 @@ export function startPod(object, { api, kubelet, stopped }) {
 
   async function remove() {
     await sleep(kubelet.terminatingMs, undefined, { signal: stopped });
-    await api.call("DELETE", pathOf("Pod", namespace, name), { gracePeriodSeconds: 0, preconditions: { uid } });
+    await api.remove("Pod", namespace, name, { gracePeriodSeconds: 0 });
   }
 
   /** Changes that follow each other at once go out as one. */

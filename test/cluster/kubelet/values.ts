@@ -1,12 +1,15 @@
 /** What a container gets from the Secrets that its pod names. */
 import { decode } from "../../support/objects.ts";
 
-const configError = (message) => ({ reason: "CreateContainerConfigError", message });
+const configError = (secret, key) => ({
+  reason: "CreateContainerConfigError",
+  message: key ? `couldn't find key ${key} in Secret ${secret}` : `secret "${secret}" not found`,
+});
 
 /** Each reference is `{ name, optional, prefix, items }`. Without `items` it takes every key. */
-function references(pod, { env = [], envFrom = [], volumeMounts = [] }) {
+function references({ volumes }, { env = [], envFrom = [], volumeMounts = [] }) {
   const files = volumeMounts.flatMap(({ name, subPath }) => {
-    const { secret, projected } = pod.spec.volumes.find((each) => each.name === name);
+    const { secret, projected } = volumes.find((each) => each.name === name);
     const sources = secret ? [{ ...secret, name: secret.secretName }] : (projected?.sources ?? []).map((s) => s.secret);
     return sources.filter(Boolean).map((source) => ({ ...source, subPath, file: true }));
   });
@@ -18,27 +21,37 @@ function references(pod, { env = [], envFrom = [], volumeMounts = [] }) {
   return [...files, ...whole, ...single];
 }
 
-/** Returns the `values` by variable or file name, the `secrets` that it named, and why it is `waiting`, if it must. */
-export async function readValues(api, pod, container) {
-  const { namespace } = pod.metadata;
-  const wanted = references(pod, container);
-  const secrets = [...new Set(wanted.map(({ name }) => name))];
-  const found = await Promise.all(secrets.map(async (name) => decode(await api.get("Secret", namespace, name))));
-  const values = {};
-  let waiting;
-  for (const { name, optional, prefix = "", items, subPath, file } of wanted) {
-    const data = found[secrets.indexOf(name)];
+export const secretsNamed = (spec, container) => [...new Set(references(spec, container).map(({ name }) => name))];
+
+/**
+ * Returns the `values` by variable or file name, the keys that it `read` by Secret, and why it is `waiting`, if it must.
+ * `dataOf` gives a Secret's data by its name, or undefined if there is no such Secret.
+ */
+export function resolve(spec, container, dataOf) {
+  const result = { values: {}, read: {}, waiting: undefined };
+  for (const { name, optional, prefix = "", items, subPath, file } of references(spec, container)) {
+    const data = dataOf(name);
     const entries = items ?? Object.keys(data ?? {}).map((key) => ({ key, path: prefix + key }));
-    for (const { key, path } of entries) {
-      if (data?.[key] !== undefined && (!subPath || subPath === path)) values[path] = data[key];
+    const found = entries.filter(({ key, path }) => data?.[key] !== undefined && (!subPath || subPath === path));
+    result.read[name] ??= {};
+    for (const { key, path } of found) {
+      result.values[path] = data[key];
+      result.read[name][key] = data[key];
     }
+
     const absent = entries.find(({ key }) => data?.[key] === undefined);
     if (optional || (data && !absent)) continue;
-    const cause = data
-      ? `couldn't find key ${absent.key} in Secret ${namespace}/${name}`
-      : `secret "${name}" not found`;
     // A volume that cannot be mounted shows only in Events.
-    waiting ??= file ? { reason: "ContainerCreating" } : configError(cause);
+    result.waiting ??= file ? { reason: "ContainerCreating" } : configError(name, data && absent.key);
   }
-  return { values, secrets, waiting };
+  return result;
+}
+
+export async function readValues(api, { metadata: { namespace }, spec }, container) {
+  const names = secretsNamed(spec, container);
+  const found = await Promise.all(names.map(async (name) => decode(await api.get("Secret", namespace, name))));
+  const result = resolve(spec, container, (name) => found[names.indexOf(name)]);
+  if (result.waiting?.message)
+    result.waiting.message = result.waiting.message.replace("Secret ", `Secret ${namespace}/`);
+  return result;
 }
