@@ -30,11 +30,11 @@ export const hostOf = ({ hostname }: URL): string => hostname.replace(/^\[|\]$/g
 
 const familyOf = (address: string): "ipv4" | "ipv6" => (address.includes(":") ? "ipv6" : "ipv4");
 
-/** Other kinds of proxy, such as SOCKS, are meant for other programs. */
+/** Other kinds of proxy, such as SOCKS, are meant for other programs. Text with neither scheme nor host means none. */
 function usable(text = ""): string | undefined {
   const url = text.includes("://") ? text : `http://${text.trim()}`;
   if (/[\r\n]/.test(text)) throw new Error(BAD_PROXY);
-  if (!text.trim() || !/^https?:\/\//i.test(url)) return undefined;
+  if (!/^https?:\/\//i.test(url) || (url !== text && !URL.canParse(url))) return undefined;
   try {
     const { username, password, href } = new URL(url);
     decodeURIComponent(`${username}:${password}`);

@@ -16,6 +16,7 @@ test.each([
   ["https://a.test", { HTTPS_PROXY: "proxy.test:3128" }, PROXY],
   ["http://a.test", { HTTP_PROXY: "me:pw@10.0.0.1:3128" }, "http://me:pw@10.0.0.1:3128"],
   ["http://a.test", { HTTP_PROXY: " " }, undefined],
+  ["http://a.test", { HTTP_PROXY: ":" }, undefined],
 ])("%s with %j goes by %s", (url, env, proxy) => expect(proxyFor(url, env)).toBe(proxy));
 
 test.each([
