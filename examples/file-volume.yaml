@@ -7,5 +7,6 @@ spec:
   passphraseRef: { name: occson, key: passphrase }
   sources:
     - path: occson://shop/service-account.json
+      format: file
     - path: occson://shop/keystore.p12
       format: binary

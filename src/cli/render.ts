@@ -1,6 +1,7 @@
 import { Command, Option } from "commander";
 import { Failure } from "../api/reasons.ts";
 import { render } from "../render/index.ts";
+import { TARGET } from "../render/merged.ts";
 import { addCredentialOptions } from "./credentials.ts";
 import { type Resource, readResources } from "./render/manifests.ts";
 import { formatSecrets, type Output, type RenderedResource } from "./render/output.ts";
@@ -66,8 +67,10 @@ async function renderResource(resource: Resource, plaintexts: Plaintexts): Promi
   const { data, warnings } = await render(spec, await plaintexts.of(spec.sources));
   if (spec.pinnedRevision !== undefined)
     report("warning", resource, "pinnedRevision is set, so the cluster serves that revision and not this.");
-  for (const { source, line, message } of warnings)
-    report("warning", resource, `Source ${source}${line === undefined ? "" : `, line ${line}`}: ${message}`);
+  for (const { source, line, message } of warnings) {
+    const place = source === TARGET ? "" : `Source ${source}${line === undefined ? "" : `, line ${line}`}: `;
+    report("warning", resource, place + message);
+  }
   return { ...resource, data };
 }
 

@@ -1,9 +1,9 @@
+// biome-ignore-all lint/suspicious/noTemplateCurlyInString: the text shows the syntax of `expand`
 /** The two .env dialects. Both give each key once, with its last value, and leave the checking of keys to the caller. */
-import { isBlank, type Reading, readValue, skipBlanks, trimBlanks } from "./dotenv-value.ts";
-import { nameKey } from "./keys.ts";
-import { MAX_WARNINGS } from "./limits.ts";
+import { bareDoubts, isBlank, type Reading, readValue, skipBlanks, trimBlanks } from "./dotenv-value.ts";
+import { valueDoubts } from "./doubts.ts";
 import { countLineFeeds, endOfLine, withLineFeeds } from "./lines.ts";
-import { type Entry, type LineWarning, type Parsed, refusal, valueBudget } from "./parsed.ts";
+import { type Entry, EntryList, isLiteral, type Parsed, refusal, valueBudget } from "./parsed.ts";
 import { isBase64Tail } from "./wrapped-base64.ts";
 
 interface Dialect {
@@ -12,32 +12,60 @@ interface Dialect {
   readValue: (text: string, start: number, lineEnd: number, line: number) => Reading;
 }
 
+const DOTENV: Dialect = { readKey, readValue };
+const LITERAL: Dialect = { readKey: (before) => before || undefined, readValue: readLiteral };
+
 /** `[export] KEY=value`, with quotes and comments. Throws a `Failure` that names the line. */
-export function parseDotenv(text: string): Parsed {
-  return parse(text, { readKey, readValue });
-}
+export const parseDotenv = (text: string): Parsed => parse(text, DOTENV);
 
 /** All that follows the first `=` of each line, as the Occson gem reads it. */
-export function parseDotenvLiteral(text: string): Parsed {
-  return parse(text, {
-    readKey: (before) => before || undefined,
-    readValue: (whole, start, end) => ({ value: whole.slice(start, end), end }),
-  });
+export const parseDotenvLiteral = (text: string): Parsed => parse(text, LITERAL);
+
+export interface LocatedEntry {
+  key: string;
+  value: string;
+  line: number;
+  /** Where the entry's first line starts. */
+  start: number;
+  /** The value as it is written, with its quotes and without a comment. */
+  valueStart: number;
+  valueEnd: number;
+  /** Where the entry's last line ends, before its line end. */
+  end: number;
 }
 
-function parse(text: string, dialect: Dialect): Parsed {
-  const entries = new Map<string, Entry>();
-  const warnings: LineWarning[] = [];
-  const expandable: Entry[] = [];
-  scan(withLineFeeds(text), dialect, (entry, { doubts, expands }) => {
-    if (warnings.length < MAX_WARNINGS) warnings.push(...warningsOf(entry, doubts, entries.get(entry.key)));
-    if (expands) expandable.push(entry);
-    entries.set(entry.key, entry);
+/** Every entry of the `dotenv` dialect, repeated keys too, with its offsets in the text. Throws as `parseDotenv` does. */
+export function locateDotenv(original: string): LocatedEntry[] {
+  const located: LocatedEntry[] = [];
+  let [read, at] = [0, 0];
+  /** The scan counts a CRLF as one character. Offsets are asked for in rising order. */
+  const restore = (offset: number): number => {
+    for (; read < offset; read++) at += original.startsWith("\r\n", at) ? 2 : 1;
+    return at;
+  };
+  scan(withLineFeeds(original), DOTENV, ({ key, value, line }, { valueStart, valueEnd, end }, start) => {
+    const offsets = { start: restore(start), valueStart: restore(valueStart), valueEnd: restore(valueEnd) };
+    located.push({ key, value, line, ...offsets, end: restore(end) });
   });
-  for (const { value, line } of expandable)
-    if (hasReference(value, entries)) warnings.push({ line, message: REFERENCE });
-  warnings.sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
-  return { entries: [...entries.values()], warnings: warnings.slice(0, MAX_WARNINGS) };
+  return located;
+}
+
+function parse(original: string, dialect: Dialect): Parsed {
+  const text = withLineFeeds(original);
+  const list = new EntryList();
+  const withDollar: Entry[] = [];
+  scan(text, dialect, (entry, { plain, doubts = [], lineDoubt, end }, start) => {
+    list.add(entry, plain ? doubts : [...doubts, ...valueDoubts(entry.value, isLiteral(entry))]);
+    if (plain) return;
+    if (lineDoubt) list.warnings.push({ line: entry.line, message: lineDoubt });
+    if (!entry.quote && /[ \t]/.test(entry.value) && hasSecondEntry(entry.value, text.slice(start, end)))
+      list.warnings.push({ line: entry.line, message: SECOND_ENTRY });
+    if (!isLiteral(entry) && entry.value.includes("$")) withDollar.push(entry);
+  });
+  for (const { key, value, line } of withDollar)
+    if (value.match(/\$[A-Za-z_]\w*/g)?.some((reference) => list.has(reference.slice(1))))
+      list.warnings.push({ key, line, message: BARE_REFERENCE });
+  return list.parsed();
 }
 
 function readKey(before: string): string | undefined {
@@ -46,9 +74,17 @@ function readKey(before: string): string | undefined {
   return key === "" || /[ \t]/.test(key) ? undefined : key;
 }
 
-function scan(text: string, dialect: Dialect, found: (entry: Entry, reading: Reading) => void): void {
+function readLiteral(text: string, start: number, end: number): Reading {
+  const value = text.slice(start, end);
+  const quote = /^[ \t]*(["'`]).*\1[ \t]*(?:#.*)?$/s.exec(value)?.[1];
+  return { value, quote, valueStart: start, valueEnd: end, end, ...(quote ? {} : bareDoubts(value, text[end + 1])) };
+}
+
+type Found = (entry: Entry & { line: number }, reading: Reading, start: number) => void;
+
+function scan(text: string, dialect: Dialect, found: Found): void {
   const budget = valueBudget();
-  /** The value on the line above, if it had no quotes. */
+  /** The value on the line above, if no quotes were taken from it. */
   let above: string | undefined;
 
   for (let start = 0, line = 1; start < text.length; line++) {
@@ -62,33 +98,32 @@ function scan(text: string, dialect: Dialect, found: (entry: Entry, reading: Rea
     budget.spend();
     const equals = text.indexOf("=", start);
     const key = equals >= 0 && equals < lineEnd ? dialect.readKey(text.slice(start, equals)) : undefined;
-    if (key === undefined) throw refusal(line, NOT_AN_ENTRY);
+    if (key === undefined) throw refusal(line, above?.endsWith("\\") ? NOT_JOINED : NOT_AN_ENTRY);
     const reading = dialect.readValue(text, equals + 1, lineEnd, line);
-    const { value, end, quoted } = reading;
-    if (!quoted && isBase64Tail(key, value, above)) throw refusal(line, WRAPPED);
+    const { value, end, quote } = reading;
+    const bare = !quote || dialect === LITERAL;
+    if (bare && isBase64Tail(key, value, above)) throw refusal(line, WRAPPED);
 
-    found({ key, value, line }, reading);
-    above = quoted ? undefined : value;
-    line += countLineFeeds(text.slice(lineEnd, end));
+    found({ key, value, line, quote }, reading, start);
+    above = bare ? value : undefined;
+    if (end > lineEnd) line += countLineFeeds(text.slice(lineEnd, end));
     start = end + 1;
   }
 }
 
-function warningsOf({ key, line }: Entry, doubts: readonly string[] = [], earlier?: Entry): LineWarning[] {
-  const warnings = doubts.map((message) => ({ line, message }));
-  if (earlier)
-    warnings.push({ line, message: `This repeats ${nameKey(key)} of line ${earlier.line}. The last value wins.` });
-  return warnings;
-}
-
-function hasReference(value: string, keys: ReadonlyMap<string, unknown>): boolean {
-  for (const [, brace, name = ""] of value.matchAll(/\$(\{?)([A-Za-z_]\w*)/g)) if (brace || keys.has(name)) return true;
-  return false;
+/** Connection strings also have several `name=value`, so it takes an `export`, or a name in capitals after one word. */
+function hasSecondEntry(value: string, wholeLine: string): boolean {
+  if (/[ \t;&]export[ \t]+\w+=/.test(value) || /^[^\s=]+[ \t]+[A-Z_][A-Z\d_]*=/.test(value)) return true;
+  return /^[ \t]*export[ \t]/.test(wholeLine) && /[ \t][A-Za-z_]\w*=/.test(value);
 }
 
 const NOT_AN_ENTRY =
   "This is not KEY=value. Start a comment with #, quote a value that spans lines, or name the document's format.";
+const NOT_JOINED =
+  "This is not KEY=value, and the backslash that ends the line above joins nothing. Put the value on one line.";
 const WRAPPED =
   'This looks like the tail of wrapped base64. Quote the whole value or join its lines. If it is an entry, quote its value, as in KEY="".';
-const REFERENCE =
-  "A reference to a variable is kept as written: nothing is expanded. Use a template, or single quotes if it is literal.";
+const SECOND_ENTRY =
+  "What looks like a second entry on this line was kept in the value. Give it a line of its own, or quote the value.";
+const BARE_REFERENCE =
+  "A $ before the name of a key was kept as written. Write ${NAME} and turn on expand, or use single quotes if it is literal.";

@@ -2,6 +2,7 @@
 import { fromByteString, toByteString, utf8Text } from "./bytes.ts";
 import { toBytes } from "./host.ts";
 import { countLineFeeds } from "./lines.ts";
+import { pemCertificates, pemKey } from "./pem.ts";
 
 export interface Filter {
   takesWidth?: boolean;
@@ -29,6 +30,12 @@ export const FILTERS: ReadonlyMap<string, Filter> = new Map<string, Filter>([
       apply: indent,
     },
   ],
+  // These two are counted several times over, since they work a line at a time.
+  [
+    "pemCertificates",
+    { bound: (input) => input.length * 8, apply: pemCertificates, needs: "whole PEM blocks with a certificate" },
+  ],
+  ["pemKey", { bound: (input) => input.length * 8, apply: pemKey, needs: "whole PEM blocks with one private key" }],
 ]);
 
 const UNRESERVED = Uint8Array.from({ length: 256 }, (_, byte) => Number(/[\w.~-]/.test(String.fromCharCode(byte))));

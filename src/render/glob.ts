@@ -9,19 +9,42 @@ type Part = typeof STAR | ((code: number) => boolean);
 /** Matching never nests, but many globs against many keys still multiply. */
 const MAX_STEPS = 10_000_000;
 
-/** Whether a key passes `include` and `exclude`. */
-export function keyFilter({ include, exclude = [] }: Target): (key: string) => boolean {
-  if (!include && exclude.length === 0) return () => true;
-  const budget = new Budget(
-    MAX_STEPS,
-    () => new Failure("TooLarge", "target.include and exclude take too long over so many keys. Use fewer globs."),
-  );
-  const [wanted, unwanted] = [include?.map(compile), exclude.map(compile)];
-  return (key) => {
-    const fits = (glob: Part[]): boolean => matches(glob, key, budget);
-    return (wanted?.some(fits) ?? true) && !unwanted.some(fits);
-  };
+type Filtered = Pick<Target, "include" | "exclude">;
+
+/** All the globs of one target, which share their allowance of steps. */
+export class Globs {
+  readonly #filtering = new Budget(MAX_STEPS, tooSlow);
+  readonly #checking = new Budget(MAX_STEPS, tooSlow);
+
+  /** Whether a key passes `include` and `exclude`. */
+  filter({ include, exclude = [] }: Filtered): (key: string) => boolean {
+    if (!include && exclude.length === 0) return () => true;
+    const [wanted, unwanted] = [include?.map(compile), exclude.map(compile)];
+    return (key) => {
+      const fits = (glob: Part[]): boolean => matches(glob, key, this.#filtering);
+      return (wanted?.some(fits) ?? true) && !unwanted.some(fits);
+    };
+  }
+
+  /** A warning for each glob of `include` that matches none of the keys. */
+  unmatched({ include = [] }: Filtered, keys: readonly string[], field: string): string[] {
+    const warnings: string[] = [];
+    try {
+      for (const text of include) {
+        const glob = compile(text);
+        if (!keys.some((key) => matches(glob, key, this.#checking)))
+          warnings.push(`${field}.include has ${text}, which matches no key. Correct or remove it.`);
+      }
+    } catch {
+      // A check that only warns must not refuse a Secret.
+      warnings.push(`${field}.include has too many globs to check that each matches a key. Use fewer.`);
+    }
+    return warnings;
+  }
 }
+
+const tooSlow = (): Failure =>
+  new Failure("TooLarge", "The target's include and exclude take too long over so many keys. Use fewer globs.");
 
 function compile(glob: string): Part[] {
   return Array.from(glob.matchAll(/\*+|\[([!^]?)([^\]]+)\]|./gs), ([part, negated, set]): Part => {

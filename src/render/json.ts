@@ -1,7 +1,21 @@
 import { printParseErrorCode, visit } from "jsonc-parser";
+import { ESCAPED_PATH, isEscapedPath } from "./doubts.ts";
+import { nameKeyIn } from "./keys.ts";
 import { MAX_DEPTH } from "./limits.ts";
 import { refusal, tooDeep, valueBudget } from "./parsed.ts";
-import { addMember, type List, list, type Mapping, mapping, type ParsedTree, scalar, type Tree } from "./tree.ts";
+import {
+  addMember,
+  doubt,
+  type List,
+  list,
+  type Mapping,
+  mapping,
+  type ParsedTree,
+  scalar,
+  type Tree,
+} from "./tree.ts";
+
+const nameKey = nameKeyIn("json");
 
 /** JSON, with comments and trailing commas. It stops at the first error. */
 export function parseJson(text: string): ParsedTree {
@@ -18,7 +32,7 @@ export function parseJson(text: string): ParsedTree {
     }
     budget.spend();
     if (parent.kind === "list") parent.items.push(value);
-    else addMember(parent, key.name, { value, line: key.line });
+    else addMember(parent, key.name, { value, line: key.line }, nameKey);
   };
   const begin = (value: Mapping | List): void => {
     add(value);
@@ -36,8 +50,10 @@ export function parseJson(text: string): ParsedTree {
         key = { name, line: row + 1 };
       },
       onLiteralValue: (value: unknown, offset, length, row) => {
-        if (typeof value === "string") add(scalar("string", value, row + 1));
-        else if (value === null) add(scalar("null", "", row + 1));
+        if (typeof value === "string") {
+          const node = scalar("string", value, row + 1);
+          add(isEscapedPath(text.slice(offset + 1, offset + length)) ? doubt(node, ESCAPED_PATH) : node);
+        } else if (value === null) add(scalar("null", "", row + 1));
         else add(scalar("word", text.slice(offset, offset + length), row + 1));
       },
       onError: (code, _offset, _length, row) => {

@@ -12,9 +12,9 @@ export const MAX_DOCUMENT_BYTES = 3 * MIB;
 export const MAX_DEPTH = 64;
 /** Values of one document, each use of an alias counted in full; and keys of all sources together. */
 export const MAX_VALUES = 100_000;
-/** Keys and values of one document once aliases and `flatten` have repeated them. */
+/** Keys and values of one document once aliases and `flatten` have repeated them; and what `expand` puts in. */
 export const MAX_EXPANDED_CHARACTERS = 8 * MIB;
-/** For YAML and TOML, whose parsers pay for every line, be it blank or inside a string. */
+/** For YAML, TOML, INI and properties, whose parsers pay for every line, be it blank or inside a string. */
 export const MAX_LINES = 100_000;
 export const MAX_WARNINGS = 20;
 /** Documents past this size take turns with other work, so that many of them do not add up to one long pause. */

@@ -1,14 +1,13 @@
 import { Failure } from "../api/reasons.ts";
-import { concat, type Value } from "./bytes.ts";
+import { concat } from "./bytes.ts";
 import { toBytes } from "./host.ts";
 import { Budget, count, MAX_SECRET_BYTES, MIB } from "./limits.ts";
+import type { Lookup } from "./parsed.ts";
 import { type Piece, parseTemplate } from "./template-syntax.ts";
 
 /** Bytes that all placeholders and filters may read and write. */
 const MAX_WORK = 16 * MIB;
 const MAX_TOKENS = 50_000;
-
-type Lookup = (key: string) => Value | undefined;
 
 /** Each template's key and bytes. Templates see the merged keys, and not one another. */
 export function renderTemplates(templates: Readonly<Record<string, string>>, lookup: Lookup): Map<string, Uint8Array> {

@@ -1,8 +1,12 @@
 import { type AST, ParseError, parseTOML } from "toml-eslint-parser";
+import { ESCAPED_PATH, isEscapedPath } from "./doubts.ts";
+import { nameKeyIn } from "./keys.ts";
 import { lineFinder, withLineFeeds } from "./lines.ts";
 import { refusal } from "./parsed.ts";
 import { screenToml } from "./toml-screen.ts";
-import { addMember, list, type Mapping, mapping, type ParsedTree, scalar, type Tree } from "./tree.ts";
+import { addMember, doubt, list, type Mapping, mapping, type ParsedTree, scalar, type Tree } from "./tree.ts";
+
+const nameKey = nameKeyIn("toml");
 
 /** TOML 1.1, of which 1.0 is a part. */
 export function parseToml(original: string): ParsedTree {
@@ -17,15 +21,17 @@ export function parseToml(original: string): ParsedTree {
     const line = lineAt(node.range[0]);
     if (node.type === "TOMLArray") return { ...list(line), items: node.elements.map(read) };
     if (node.type === "TOMLInlineTable") return fill(mapping(line), node.body);
-    if (node.kind === "string") return scalar("string", strings.get(node.range[0]) ?? node.value, line);
-    return scalar("word", text.slice(...node.range), line);
+    if (node.kind !== "string") return scalar("word", text.slice(...node.range), line);
+    const string = scalar("string", strings.get(node.range[0]) ?? node.value, line);
+    const written = source.slice(...node.range).replace(/^"(?:""\n?)?/, "");
+    return node.style === "basic" && isEscapedPath(written) ? doubt(string, ESCAPED_PATH) : string;
   }
 
   function fill(table: Mapping, pairs: readonly AST.TOMLKeyValue[]): Mapping {
     for (const { key, value, range } of pairs) {
       const line = lineAt(range[0]);
       const names = namesOf(key);
-      addMember(descend(table, names.slice(0, -1), line), names.at(-1) ?? "", { value: read(value), line });
+      addMember(descend(table, names.slice(0, -1), line), names.at(-1) ?? "", { value: read(value), line }, nameKey);
     }
     return table;
   }
@@ -75,6 +81,6 @@ function descend(from: Mapping, names: readonly string[], line: number): Mapping
 
 function child(table: Mapping, name: string, fresh: Tree): Tree {
   const found = table.members.get(name)?.value;
-  if (!found) addMember(table, name, { value: fresh, line: fresh.line });
+  if (!found) addMember(table, name, { value: fresh, line: fresh.line }, nameKey);
   return found ?? fresh;
 }

@@ -20,8 +20,11 @@ const HINTS: ReadonlyMap<string, string> = new Map([
   ["MISSING_CHAR", "Check for a missing quote, bracket, comma or colon."],
 ]);
 
-/** The top node of the only document that has one. Every scalar is left as text, and aliases are unresolved. */
-export function composeYaml(text: string, lineAt: (offset: number) => number): ParsedNode | undefined {
+/**
+ * The top node of the `wanted` document, or else of the only one that is not empty. Every scalar is left as text, and
+ * aliases are unresolved.
+ */
+export function composeYaml(text: string, lineAt: (offset: number) => number, wanted?: number): ParsedNode | undefined {
   if (lineAt(text.length - 1) > MAX_LINES) throw tooMany(MAX_LINES, "lines of YAML");
   silenceYaml();
 
@@ -42,15 +45,21 @@ export function composeYaml(text: string, lineAt: (offset: number) => number): P
     },
   });
 
-  let root: ParsedNode | undefined;
+  let [root, number]: [ParsedNode | undefined, number] = [undefined, 0];
   for (const { contents, errors, range } of composer.compose(tokensOf(text, lineAt, invalid))) {
     if (errors[0]) throw invalid(errors[0].pos[0], errors[0].code);
-    if (!contents || (isScalar(contents) && contents.range[0] === contents.range[1] && !contents.tag)) continue;
-    if (root) throw refusal(lineAt(range[0]), "A second YAML document starts here. Give each its own source.");
+    const empty = !contents || (isScalar(contents) && contents.range[0] === contents.range[1] && !contents.tag);
+    if (++number === wanted) return empty ? undefined : contents;
+    if (empty || wanted !== undefined) continue;
+    if (root) throw refusal(lineAt(range[0]), SECOND_DOCUMENT);
     root = contents;
   }
-  return root;
+  if (wanted === undefined || number === 0) return root;
+  throw refusal(undefined, `document is ${wanted}, but the last YAML document is number ${number}. Correct it.`);
 }
+
+const SECOND_DOCUMENT =
+  "A second YAML document starts here. Choose one with document, counting from 1, or keep them whole with format: file.";
 
 function* tokensOf(
   text: string,

@@ -1,21 +1,34 @@
 import { isAlias, isMap, isSeq, type ParsedNode, type YAMLMap, type YAMLSeq, type Scalar as YamlScalar } from "yaml";
+import { CURLY_QUOTES, ESCAPED_PATH, hasCurlyQuotes, isEscapedPath } from "./doubts.ts";
 import { hasInvisibleEdge, INVISIBLE_EDGE } from "./invisible.ts";
+import { nameKeyIn } from "./keys.ts";
 import { Budget, MAX_VALUES } from "./limits.ts";
 import { lineFinder, withLineFeeds } from "./lines.ts";
 import { type LineWarning, refusal, tooMany } from "./parsed.ts";
-import { addMember, list, type Mapping, mapping, type ParsedTree, scalar, type Tree } from "./tree.ts";
+import {
+  addMember,
+  doubt,
+  list,
+  type Mapping,
+  mapping,
+  type ParsedTree,
+  type Scalar,
+  scalar,
+  type Tree,
+} from "./tree.ts";
 import { composeYaml } from "./yaml-syntax.ts";
 
 /** Tags that leave a value as it is spelled. */
 const KNOWN_TAG = /^tag:yaml\.org,2002:(?:str|int|float|bool|null|timestamp|map|seq|merge)$/;
 const NULL = /^(?:|~|null|Null|NULL)$/;
+const nameKey = nameKeyIn("yaml");
 const QUOTE_IT = "If this is a value, put it in quotes.";
 
 /** YAML with anchors and merge keys. What is more likely an unquoted password than syntax is refused. */
-export function parseYaml(original: string): ParsedTree {
+export function parseYaml(original: string, document?: number): ParsedTree {
   const text = withLineFeeds(original);
   const lineAt = lineFinder(text);
-  const top = composeYaml(text, lineAt);
+  const top = composeYaml(text, lineAt, document);
   return top ? new Reader(text, lineAt).readDocument(top) : { root: undefined, warnings: [] };
 }
 
@@ -66,27 +79,29 @@ class Reader {
     return anchor.tree;
   }
 
-  #scalar({ source, type, tag, range }: YamlScalar.Parsed, line: number): Tree {
-    if (type === "PLAIN") this.#checkPlain(range[0], range[1], line);
+  #scalar({ source, type, tag, range: [start, end] }: YamlScalar.Parsed, line: number): Tree {
+    const isString = tag ? tag.endsWith(":str") : type !== "PLAIN";
+    const node =
+      !isString && NULL.test(source) ? scalar("null", "", line) : scalar(isString ? "string" : "word", source, line);
+    if (type === "PLAIN") this.#checkPlain(node, start, end);
     else if (source === "" && type?.startsWith("BLOCK"))
-      this.#warn(line, `A | or > with no lines under it was read as empty. ${QUOTE_IT}`);
-    if (tag ? tag.endsWith(":str") : type !== "PLAIN") return scalar("string", source, line);
-    return NULL.test(source) ? scalar("null", "", line) : scalar("word", source, line);
+      doubt(node, `A | or > with no lines under it was read as empty. ${QUOTE_IT}`);
+    else if (type === "QUOTE_DOUBLE" && isEscapedPath(this.#text.slice(start + 1, end))) doubt(node, ESCAPED_PATH);
+    return node;
   }
 
-  #checkPlain(start: number, end: number, line: number): void {
+  #checkPlain(node: Scalar, start: number, end: number): void {
+    const { line } = node;
     const comment = /[ \t]*#(\S?)/y;
     comment.lastIndex = end;
     const match = comment.exec(this.#text);
     if (match?.[1] && start === end)
       throw refusal(line, `A # stands in place of a value, and starts a comment. ${QUOTE_IT}`);
-    if (match?.[1]) this.#warn(line, "A blank and # start a comment, which was cut from the value. Quote the value.");
-    if (hasInvisibleEdge(this.#text.slice(start, end))) this.#warn(line, INVISIBLE_EDGE);
+    if (match?.[1]) doubt(node, "A blank and # start a comment, which was cut from the value. Quote the value.");
+    if (hasInvisibleEdge(this.#text.slice(start, end))) doubt(node, INVISIBLE_EDGE);
+    if (hasCurlyQuotes(node.text)) doubt(node, CURLY_QUOTES);
     if (this.#lineAt(end) > line)
-      this.#warn(
-        line,
-        "An unquoted value goes on in the next line, and was joined. Check the indentation, or quote it.",
-      );
+      doubt(node, "An unquoted value goes on in the next line, and was joined. Check the indentation, or quote it.");
   }
 
   #list(node: YAMLSeq.Parsed, line: number): Tree {
@@ -103,7 +118,7 @@ class Reader {
       const isMerge = name === "<<" && "type" in key && key.type === "PLAIN" && !key.tag?.endsWith(":str");
       if (isMerge && merge) throw refusal(keyLine, "A mapping has two merge keys. Write one, as <<: [*a, *b].");
       if (isMerge) merge = { at: own.members.size, from: this.#read(value) };
-      else addMember(own, name, { value: this.#read(value), line: keyLine });
+      else addMember(own, name, { value: this.#read(value), line: keyLine }, nameKey);
     }
     return merge ? this.#merge(own, merge.at, merge.from) : own;
   }
@@ -111,6 +126,7 @@ class Reader {
   #keyName(key: ParsedNode, line: number): string {
     const tree = this.#read(key);
     if (!("text" in tree)) throw refusal(line, `A key is a list or a mapping. ${QUOTE_IT}`);
+    this.#warnings.push(...(tree.doubts ?? []));
     return tree.kind === "null" && !isAlias(key) ? (key as YamlScalar.Parsed).source : tree.text;
   }
 
@@ -126,9 +142,5 @@ class Reader {
     }
     for (const [key, member] of written.slice(at)) members.set(key, member);
     return { ...own, members };
-  }
-
-  #warn(line: number, message: string): void {
-    this.#warnings.push({ line, message });
   }
 }

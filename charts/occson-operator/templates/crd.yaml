@@ -155,6 +155,8 @@ spec:
                           - json
                           - yaml
                           - toml
+                          - properties
+                          - ini
                           - file
                           - binary
                       key:
@@ -164,7 +166,7 @@ spec:
                         maxLength: 253
                         pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
                       encoding:
-                        description: "A WHATWG label such as `windows-1252`. Default: UTF-8, or UTF-16 by its byte-order mark."
+                        description: "A WHATWG label such as `windows-1252`, or a code page such as `cp932`. Default: UTF-8, or UTF-16 by its byte-order mark."
                         type: string
                         minLength: 1
                         maxLength: 40
@@ -256,14 +258,43 @@ spec:
                         required:
                           - name
                         description: Overrides `spec.passphraseRef` for this source.
+                      document:
+                        description: "Which of a YAML file's documents to read, from 1. Default: the only one."
+                        type: integer
+                        minimum: 1
+                        maximum: 10000
+                      select:
+                        description: "Names that lead to the mapping to read, such as `[production, database]`. Default: the top level."
+                        minItems: 1
+                        maxItems: 64
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 253
                       flatten:
                         description: "A separator: with `_`, nested `db.host` becomes `db_host`. Without it a nested value is compact JSON."
                         type: string
                         minLength: 1
                         maxLength: 8
                         pattern: ^[-._a-zA-Z0-9]+$
+                      expand:
+                        description: Replaces `${NAME}` and `${NAME:-text}` with a key of this source or an earlier one, never the environment. `$${` gives `${`.
+                        type: boolean
+                      stripPrefix:
+                        description: Removed from the keys that start with it.
+                        type: string
+                        minLength: 1
+                        maxLength: 253
+                      keyCase:
+                        description: "Respells every key: `apiKey` becomes `API_KEY` (`UpperSnake`), `api_key` (`LowerSnake`) or `api-key` (`Kebab`)."
+                        type: string
+                        enum:
+                          - UpperSnake
+                          - LowerSnake
+                          - Kebab
                       rename:
-                        description: A map of old key to new key.
+                        description: A map of old key to new key, after `stripPrefix` and `keyCase`.
                         type: object
                         additionalProperties:
                           type: string
@@ -282,8 +313,14 @@ spec:
                     x-kubernetes-validations:
                       - rule: "!has(self.key) || (has(self.format) ? self.format in ['file', 'binary'] : !self.path.matches(r'(?i)(\\.env|(^|\\/)\\.env\\.[^/]*)$'))"
                         message: key needs the format file or binary
-                      - rule: "!has(self.flatten) || (has(self.format) && self.format in ['json', 'yaml', 'toml'])"
-                        message: flatten needs the format json, yaml or toml
+                      - rule: "!has(self.expand) || !self.expand || !(has(self.format) ? self.format in ['file', 'binary'] : !self.path.matches(r'(?i)(\\.env|(^|\\/)\\.env\\.[^/]*)$'))"
+                        message: expand needs a format that has entries, and not file or binary
+                      - rule: "!has(self.document) || (has(self.format) && self.format in ['yaml'])"
+                        message: document needs the format yaml
+                      - rule: "!has(self.select) || (has(self.format) && self.format in ['json', 'yaml', 'toml', 'ini'])"
+                        message: select needs the format json, yaml, toml or ini
+                      - rule: "!has(self.flatten) || (has(self.format) && self.format in ['json', 'yaml', 'toml', 'ini'])"
+                        message: flatten needs the format json, yaml, toml or ini
                       - rule: "!has(self.encoding) || !has(self.format) || self.format != 'binary'"
                         message: the format binary takes no encoding
                   description: "1 to 32 documents, merged in order: the later wins. All succeed or nothing is written."
@@ -357,6 +394,50 @@ spec:
                       x-kubernetes-validations:
                         - rule: self.all(k, k.size() <= 253 && k.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$'))
                           message: each key must be a valid Secret key
+                    files:
+                      description: Up to 16 extra keys, each a file that holds merged keys. Each sees all of them, as a template does.
+                      maxItems: 16
+                      type: array
+                      items:
+                        type: object
+                        properties:
+                          key:
+                            type: string
+                            minLength: 1
+                            maxLength: 253
+                            pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                            description: The Secret's key that holds the file, such as `app.json`.
+                          format:
+                            type: string
+                            enum:
+                              - dotenv
+                              - json
+                              - yaml
+                              - properties
+                            description: "`dotenv`, `json`, `yaml` or `properties`."
+                          include:
+                            description: "Globs over the merged keys: only those that match one are in the file."
+                            minItems: 1
+                            maxItems: 64
+                            type: array
+                            items:
+                              type: string
+                              minLength: 1
+                              maxLength: 253
+                          exclude:
+                            description: "Globs over the merged keys: those that match one are not in the file."
+                            maxItems: 64
+                            type: array
+                            items:
+                              type: string
+                              minLength: 1
+                              maxLength: 253
+                        required:
+                          - key
+                          - format
+                      x-kubernetes-validations:
+                        - rule: self.all(a, self.exists_one(b, b.key == a.key))
+                          message: each file needs a key of its own
                     requiredKeys:
                       description: The Secret is not written unless these keys exist and are not empty.
                       maxItems: 256
@@ -373,6 +454,9 @@ spec:
                         - Owner
                         - Orphan
                         - Merge
+                  x-kubernetes-validations:
+                    - rule: "!has(self.files) || !has(self.template) || self.files.all(f, !(f.key in self.template))"
+                      message: a file and a template cannot have the same key
                 rollout:
                   description: How workloads restart when a key that they read changes.
                   type: object

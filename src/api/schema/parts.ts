@@ -34,8 +34,14 @@ export const QUALIFIED_NAME = `^(${DNS_NAME}/)?${LABEL_WORD}$`;
 /** Kubernetes' rule for keys: not `.`, and not starting with `..`. */
 export const SECRET_KEY = "^\\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$";
 
-export const objectName = text(253).regex(new RegExp(`^${DNS_NAME}$`));
-export const secretKey = text(253).regex(new RegExp(SECRET_KEY));
+export const objectName = text(253).regex(
+  new RegExp(`^${DNS_NAME}$`),
+  "must have only lower-case letters, digits, - and ., with a letter or digit at each end and beside each dot",
+);
+export const secretKey = text(253).regex(
+  new RegExp(SECRET_KEY),
+  "must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two",
+);
 
 export const secretRef = (holds: string, defaultKey: string) =>
   z

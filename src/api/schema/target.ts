@@ -19,7 +19,14 @@ const metadataMap = (values: z.ZodString) =>
 
 const globs = z.array(text(253)).max(64);
 
-export const targetSchema = z.strictObject({
+const file = z.strictObject({
+  key: secretKey.describe("The Secret's key that holds the file, such as `app.json`."),
+  format: z.enum(["dotenv", "json", "yaml", "properties"]).describe("`dotenv`, `json`, `yaml` or `properties`."),
+  include: globs.min(1).optional().describe("Globs over the merged keys: only those that match one are in the file."),
+  exclude: globs.optional().describe("Globs over the merged keys: those that match one are not in the file."),
+});
+
+const fields = z.strictObject({
   name: objectName
     .optional()
     .describe(
@@ -36,7 +43,10 @@ export const targetSchema = z.strictObject({
     z
       .string()
       .max(63)
-      .regex(new RegExp(`^(${LABEL_WORD})?$`)),
+      .regex(
+        new RegExp(`^(${LABEL_WORD})?$`),
+        "must have only letters, digits, -, _ and ., with a letter or digit at each end",
+      ),
   )
     .optional()
     .describe("Labels for the Secret. The resource's own are never copied."),
@@ -52,6 +62,13 @@ export const targetSchema = z.strictObject({
   })
     .optional()
     .describe("Extra keys, such as `postgres://{{ USER }}:{{ PASSWORD | urlencode }}@db`. Each sees all merged keys."),
+  files: withRules(z.array(file).max(16), {
+    cel: "self.all(a, self.exists_one(b, b.key == a.key))",
+    holds: (files) => new Set(files.map(({ key }) => key)).size === files.length,
+    message: "each file needs a key of its own",
+  })
+    .optional()
+    .describe("Up to 16 extra keys, each a file that holds merged keys. Each sees all of them, as a template does."),
   requiredKeys: z
     .array(secretKey)
     .max(256)
@@ -63,4 +80,10 @@ export const targetSchema = z.strictObject({
     .describe(
       "`Owner` (default): deleted with the resource. `Orphan`: outlives it. `Merge`: writes only its own keys into a Secret that exists.",
     ),
+});
+
+export const targetSchema = withRules(fields, {
+  cel: "!has(self.files) || !has(self.template) || self.files.all(f, !(f.key in self.template))",
+  holds: ({ files = [], template = {} }) => files.every(({ key }) => !Object.hasOwn(template, key)),
+  message: "a file and a template cannot have the same key",
 });

@@ -2,12 +2,13 @@
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
-import { API_VERSION, KIND } from "../../api/names.ts";
+import { DURATION_PATTERN } from "../../api/duration.ts";
+import { API_VERSION, GROUP, KIND } from "../../api/names.ts";
 import { objectName } from "../../api/schema/parts.ts";
 import { specSchema } from "../../api/schema/spec.ts";
 import type { Spec } from "../../api/types.ts";
 import { MIB } from "../../render/limits.ts";
-import { isObject } from "../../render/parsed.ts";
+import { isObject, LineFailure } from "../../render/parsed.ts";
 import { decodeText } from "../../render/text.ts";
 import { readInput } from "../input.ts";
 import { parseManifest } from "./kubectl-yaml.ts";
@@ -37,7 +38,7 @@ export async function readResources(names: readonly string[]): Promise<Resource[
   for (const file of (await Promise.all(names.map(filesOf))).flat()) {
     const label = file === "-" ? "standard input" : file;
     for (const { value, line } of parseManifest(await readText(file, label), label)) {
-      for (const object of objectsOf(value).filter(({ kind }) => kind === KIND)) {
+      for (const object of objectsOf(value).filter(isOurs)) {
         const found = problemsOf(object);
         problems.push(...found.map((problem) => `${label}, resource at line ${line}: ${problem}`));
         if (found.length > 0) continue;
@@ -65,8 +66,10 @@ async function readText(file: string, label: string): Promise<string> {
   if (bytes.length > MAX_MANIFEST_BYTES) throw new Error(`${label} is over 16 MiB. Split it.`);
   try {
     return decodeText(bytes);
-  } catch {
-    throw new Error(`${label} is not text. Save it as UTF-8.`);
+  } catch (error) {
+    throw new Error(
+      `${label} is not text${error instanceof LineFailure ? `, at line ${error.line}` : ""}. Save it as UTF-8.`,
+    );
   }
 }
 
@@ -76,16 +79,33 @@ function objectsOf(value: unknown): Record<string, unknown>[] {
   return isList ? (value.items as unknown[]).filter(isObject) : [value];
 }
 
+/** A misspelt kind of our group must not be passed over as someone else's. */
+const isOurs = ({ kind, apiVersion }: Record<string, unknown>): boolean =>
+  kind === KIND || (typeof apiVersion === "string" && apiVersion.split("/")[0] === GROUP);
+
 /** zod passes over a map's `__proto__`, which is a valid key, so it checks a copy that has this in its place. */
 const STAND_IN = "__proto__.";
 
 function problemsOf(object: Record<string, unknown>): string[] {
-  const { error } = resourceSchema.safeParse(pruned(object, (key) => (key === "__proto__" ? STAND_IN : key)));
+  if (object.kind !== KIND) {
+    const found = typeof object.kind === "string" ? `has no kind ${JSON.stringify(object.kind)}` : "needs a kind";
+    return [`kind: ${GROUP} ${found}. Write ${KIND}.`];
+  }
+  const copy = pruned(object, (key) => (key === "__proto__" ? STAND_IN : key));
+  const { error } = resourceSchema.safeParse(copy, { error: inWords });
   return (error?.issues ?? []).map(({ path, message }) => {
     const field = path.map((part) => (typeof part === "number" ? `[${part}]` : `.${String(part)}`)).join("");
     const hint = /expected string, received (boolean|number)/.test(message) ? ". Put it in quotes" : "";
     return `${field.slice(1) || "top level"}: ${message}${hint}`.replaceAll(STAND_IN, "__proto__");
   });
+}
+
+/** For a pattern that has no message of its own, which zod would print as a regular expression. */
+function inWords(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code !== "invalid_format") return undefined;
+  return issue.pattern === String(DURATION_PATTERN)
+    ? "must be a duration with a unit, such as 30s or 5m"
+    : "has a character or a form that this field does not take";
 }
 
 /** A copy without null fields, which the API server drops. */

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { DEFAULTS } from "../../api/defaults.ts";
 import type { SecretData } from "../../api/types.ts";
+import { yamlScalar } from "../../render/quote.ts";
 import type { Resource } from "./manifests.ts";
 
 export type Output = "yaml" | "json";
@@ -41,19 +42,10 @@ function secretOf({ name, namespace, spec, data }: RenderedResource, reveal: boo
 function toYaml(fields: Fields, indent: string): string {
   const lines = Object.entries(fields).map(([name, value]) => {
     if (value === undefined) return "";
-    const key = `${indent}${toScalar(name)}:`;
-    if (typeof value === "string") return `${key} ${toScalar(value)}\n`;
+    const key = `${indent}${yamlScalar(name)}:`;
+    if (typeof value === "string") return `${key} ${yamlScalar(value)}\n`;
     const inner = toYaml(value, `${indent}  `);
     return inner ? `${key}\n${inner}` : `${key} {}\n`;
   });
   return lines.join("");
-}
-
-/** One line that every version of YAML reads as this string. Only plain words go without quotes. */
-function toScalar(text: string): string {
-  if (/^[A-Za-z][\w./-]*$/.test(text) && !/^(y|n|yes|no|on|off|true|false|null|e-?\d+)$/i.test(text)) return text;
-  return JSON.stringify(text).replace(
-    /[\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
 }

@@ -11,7 +11,9 @@ const run = ({ format, encoding, text, base64 }) =>
 /** Our words for each cause, so that a case cannot pass by being refused for another. */
 const CAUSES = {
   "empty document": ["no entries", "EmptyDocument"],
-  "not text: wrong passphrase, or another encoding": [/passphrase is wrong.*another encoding/, "DecryptionFailed"],
+  "a control character": ["control character"],
+  "a byte of another encoding": ["name its encoding"],
+  "UTF-16 with no mark": ["encoding utf-16le"],
   "Windows path in double quotes": ["Windows path"],
   "text after closing quote": ["follows the closing quote"],
   "unterminated quote": ["never closes"],

@@ -110,10 +110,10 @@ test("a glob matches what the same regular expression does", () => {
   });
 });
 
-const FORMATS = ["dotenv", "dotenv-literal", "json", "yaml", "toml", "file", "binary"];
+const FORMATS = ["dotenv", "dotenv-literal", "json", "yaml", "toml", "properties", "ini", "file", "binary"];
 const REASONS = ["DecryptionFailed", "ParseFailed", "EmptyDocument", "TooLarge"];
 
-/** The marker cannot be a key, so no message has a right to it. */
+/** The marker cannot be a valid key, so a message may show it only as a key of JSON, YAML or TOML. */
 const soup = textOf(
   fc.constantFrom(
     ...PUNCTUATION,
@@ -150,7 +150,8 @@ test.each(FORMATS)("%s: any input gives a result or a classed failure, and no me
       // That is the last resort, for an error of a parser that we did not foresee.
       expect(outcome.message).not.toContain("The parser could not");
     }
-    expect(JSON.stringify([outcome.message, outcome.warnings])).not.toMatch(/MARKED|[^ -~]/);
+    const key = ["json", "yaml", "toml"].includes(format) ? /(?:the key|not valid:) "(?:[^"\\]|\\.)*"/g : /^$/g;
+    expect(JSON.stringify([outcome.message?.replace(key, ""), outcome.warnings])).not.toMatch(/MARKED|[^ -~]/);
   }),
 );
 
