@@ -1,8 +1,8 @@
-/** The client of `cp` and `run`, from their flags. */
+/** The client of the commands that decrypt or encrypt, from their flags. */
 import { type Command, Option } from "commander";
 import { resolveAddress } from "../occson/address.ts";
 import { OccsonClient } from "../occson/client.ts";
-import { DIGESTS, type Digest, encryptionProblem, SCHEMES, type Scheme } from "../occson/schemes.ts";
+import { DIGESTS, type Digest, type Encryption, encryptionProblem, SCHEMES, type Scheme } from "../occson/schemes.ts";
 import { addCredentialOptions, type CredentialOptions, requireAccessToken, requirePassphrase } from "./credentials.ts";
 
 export interface ClientFlags extends CredentialOptions {
@@ -13,6 +13,9 @@ export interface ClientFlags extends CredentialOptions {
   salt?: string;
 }
 
+/** Tells an address from the name of a file. */
+export const REMOTE = /^(occson|https?):\/\//i;
+
 export function addClientOptions(command: Command): Command {
   return addCredentialOptions(command)
     .option("--encoding <label>", "the text's encoding, if not UTF-8 or UTF-16 with a byte-order mark")
@@ -22,20 +25,21 @@ export function addClientOptions(command: Command): Command {
     .addOption(new Option("--salt <text>", "the separate salt of IvPrefixed").env("OCCSON_SALT"));
 }
 
-/** Refuses bad flags before it asks for a passphrase. The caller closes the client. */
-export async function openClient(address: string, flags: ClientFlags, { confirm = false } = {}): Promise<OccsonClient> {
-  const { apiUrl, scheme, digest, iterations } = flags;
+/** It refuses bad flags, so call it before asking for a passphrase. */
+export function encryptionOf({ scheme, digest, iterations, salt }: ClientFlags): Encryption {
   // The other schemes take a random salt, whatever the environment holds.
-  const encryption = { scheme, digest, iterations, salt: scheme === "IvPrefixed" ? flags.salt : undefined };
+  const encryption = { scheme, digest, iterations, salt: scheme === "IvPrefixed" ? salt : undefined };
   const problem = encryptionProblem(encryption);
   if (problem) throw new Error(problem);
-  resolveAddress(address, apiUrl);
-  const accessToken = requireAccessToken(flags);
-  const passphrase = await requirePassphrase(flags, { confirm });
-  return new OccsonClient({ accessToken, passphrase, apiUrl, encryption, proxyEnv: process.env });
+  return encryption;
 }
 
 export async function download(address: string, flags: ClientFlags): Promise<Buffer> {
-  const client = await openClient(address, flags);
+  const { apiUrl } = flags;
+  const encryption = encryptionOf(flags);
+  resolveAddress(address, apiUrl);
+  const accessToken = requireAccessToken(flags);
+  const passphrase = await requirePassphrase(flags);
+  const client = new OccsonClient({ accessToken, passphrase, apiUrl, encryption, proxyEnv: process.env });
   return client.download(address).finally(() => client.close());
 }

@@ -1,20 +1,24 @@
-import { basename } from "node:path";
+import { stat } from "node:fs/promises";
+import { basename, join, posix } from "node:path";
 import { Command, Option } from "commander";
 import { DOTENV_NAME } from "../api/defaults.ts";
-import { documentPath } from "../occson/address.ts";
+import { documentPath, resolveAddress } from "../occson/address.ts";
+import { encrypt } from "../occson/cipher.ts";
 import { errorCode } from "../occson/error-code.ts";
 import { replaceFile } from "../occson/replace-file.ts";
 import { DocumentExists, MAX_REPLY_BYTES } from "../occson/reply.ts";
-import { addClientOptions, type ClientFlags, download, openClient } from "./client.ts";
+import { addClientOptions, type ClientFlags, download, encryptionOf, REMOTE } from "./client.ts";
+import { requirePassphrase } from "./credentials.ts";
+import { isMissing, withClient } from "./document/connection.ts";
+import { tryOpening } from "./document/opening.ts";
 import { readInput } from "./input.ts";
-import { checkUpload, readText } from "./plaintext.ts";
+import { checkUpload, readText, warn } from "./plaintext.ts";
 
 interface CopyFlags extends ClientFlags {
   force?: boolean;
   binary?: boolean;
+  allowEmpty?: boolean;
 }
-
-const REMOTE = /^(occson|https?):\/\//i;
 
 export function command(): Command {
   return addClientOptions(new Command("cp"))
@@ -23,11 +27,16 @@ export function command(): Command {
     .argument("<destination>", "a file, or - for standard output; or occson://PATH or a full URL")
     .option("-f, --force", "overwrite the document if it exists")
     .option("--no-force", "do not overwrite it, which is the default")
+    .option("--allow-empty", "let empty standard input replace a document")
     .addOption(new Option("--binary", "the document is not text, so take any bytes").conflicts("encoding"))
     .action((source: string, destination: string, flags: CopyFlags) => {
       if (REMOTE.test(source) === REMOTE.test(destination))
         throw new Error("One side must be a document (occson://… or a full URL), and the other a file or -.");
-      return REMOTE.test(source) ? copyDown(source, destination, flags) : copyUp(source, destination, flags);
+      // A destination that ends in a slash is a folder. Standard input has no name to take there.
+      const inFolder = destination.endsWith("/") && source !== "-";
+      if (!REMOTE.test(source))
+        return copyUp(source, inFolder ? destination + encodeURIComponent(basename(source)) : destination, flags);
+      return copyDown(source, inFolder ? join(destination, posix.basename(documentPath(source))) : destination, flags);
     });
 }
 
@@ -55,14 +64,36 @@ async function copyUp(source: string, address: string, flags: CopyFlags): Promis
     throw new Error(`${source} is too large: encrypted, it must fit in 4 MiB. Split it.`);
   const dotenv = DOTENV_NAME.test(documentPath(address)) || DOTENV_NAME.test(basename(source));
   if (!flags.binary) checkUpload(plaintext, flags.encoding, dotenv);
-  const client = await openClient(address, flags, { confirm: true });
+  const encryption = encryptionOf(flags);
+  const { path } = resolveAddress(address, flags.apiUrl);
+  // A command that fails earlier in a pipe leaves empty input, which must not wipe a document.
+  const guarded = plaintext.length === 0 && !flags.allowEmpty && (await isPipe(source));
+  const force = flags.force && !guarded;
+  await withClient(flags, async (client) => {
+    const passphrase = await requirePassphrase(flags, { confirm: true });
+    const doubt = force ? await doubtAbout(client.downloadEncrypted(address), passphrase, flags) : undefined;
+    const content = await encrypt(plaintext, passphrase, encryption);
+    await client.uploadEncrypted(address, content, { force }).catch((error: unknown) => {
+      if (!(error instanceof DocumentExists)) throw error;
+      if (!flags.force) throw new Error(`${path} exists. Pass --force to overwrite it.`);
+      throw new Error(`The input is empty, so ${path} was not replaced. To empty it, pass --allow-empty.`);
+    });
+    if (doubt) warn(doubt);
+  });
+}
+
+async function isPipe(source: string): Promise<boolean> {
+  return ["-", "/dev/stdin"].includes(source) || (await stat(source)).isFIFO();
+}
+
+/** The upload does not depend on the old content, so nothing that is found here stops it. */
+async function doubtAbout(old: Promise<string>, passphrase: string, flags: CopyFlags): Promise<string | undefined> {
   try {
-    await client.upload(address, plaintext, { force: flags.force });
+    const opening = await tryOpening(await old, passphrase, flags);
+    if (opening && (opening.isText || flags.binary)) return undefined;
+    const finding = opening ? "does not open what this replaced as text" : "does not open what this replaced";
+    return `The passphrase ${finding}. If it is mistyped, upload again. To change a passphrase, use "rekey".`;
   } catch (error) {
-    if (error instanceof DocumentExists)
-      throw new Error(`${documentPath(address)} exists. Pass --force to overwrite it.`);
-    throw error;
-  } finally {
-    client.close();
+    return isMissing(error) ? undefined : "What this replaced could not be read, so the passphrase was not checked.";
   }
 }

@@ -27,8 +27,19 @@ export function requireAccessToken({ accessToken }: CredentialOptions): string {
 
 /** The given passphrase, or one typed without echo. With `confirm`, for encrypting, it is typed twice and not empty. */
 export async function requirePassphrase(options: CredentialOptions, { confirm = false } = {}): Promise<string> {
-  const passphrase = options.passphrase ?? (await askPassphrase(confirm));
-  if (!confirm) return passphrase;
+  const passphrase = options.passphrase ?? (await ask("Passphrase", confirm));
+  if (passphrase === undefined) throw new Error("No passphrase. Set OCCSON_PASSPHRASE, or pass --passphrase.");
+  return confirm ? fitToEncrypt(passphrase) : passphrase;
+}
+
+/** The passphrase that `rekey` changes to. It has no flag, because other users of the machine can see flags. */
+export async function requireNewPassphrase(): Promise<string> {
+  const passphrase = process.env.OCCSON_NEW_PASSPHRASE ?? (await ask("New passphrase", true));
+  if (passphrase === undefined) throw new Error("No new passphrase. Set OCCSON_NEW_PASSPHRASE.");
+  return fitToEncrypt(passphrase);
+}
+
+function fitToEncrypt(passphrase: string): string {
   // An unset variable in a script must not publish a document that anyone can read.
   if (passphrase === "") throw new Error("The passphrase is empty. Nothing was uploaded.");
   // Node has already replaced the bytes that were not UTF-8, so no other client would derive the same key.
@@ -36,9 +47,8 @@ export async function requirePassphrase(options: CredentialOptions, { confirm = 
   return passphrase;
 }
 
-async function askPassphrase(confirm: boolean): Promise<string> {
-  const [first, second] = (await askHidden(confirm ? ["Passphrase: ", "Passphrase again: "] : ["Passphrase: "])) ?? [];
-  if (first === undefined) throw new Error("No passphrase. Set OCCSON_PASSPHRASE, or pass --passphrase.");
-  if (confirm && first !== second) throw new Error("The passphrases differ. Nothing was uploaded.");
+async function ask(what: string, twice: boolean): Promise<string | undefined> {
+  const [first, second] = (await askHidden(twice ? [`${what}: `, `${what} again: `] : [`${what}: `])) ?? [];
+  if (twice && first !== second) throw new Error("The passphrases differ. Nothing was uploaded.");
   return first;
 }

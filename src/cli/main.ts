@@ -12,6 +12,16 @@ const COMMANDS = new Map<string, () => Promise<{ command: () => Command }>>([
   ["render", () => import("./render.ts")],
   ["cp", () => import("./cp.ts")],
   ["run", () => import("./run.ts")],
+  ["get", () => import("./document/get.ts")],
+  ["set", () => import("./document/set.ts")],
+  ["unset", () => import("./document/unset.ts")],
+  ["edit", () => import("./document/edit.ts")],
+  ["diff", () => import("./document/diff.ts")],
+  ["rekey", () => import("./document/rekey.ts")],
+  ["ls", () => import("./document/ls.ts")],
+  ["rm", () => import("./document/rm.ts")],
+  ["versions", () => import("./document/versions.ts")],
+  ["restore", () => import("./document/restore.ts")],
   ["server", () => import("./server.ts")],
 ]);
 

@@ -3,7 +3,7 @@ import { createInterface } from "node:readline";
 import { ReadStream } from "node:tty";
 
 /** The terminal itself, because standard input may carry a document. */
-function openTerminal(): ReadStream | undefined {
+export function openTerminal(): ReadStream | undefined {
   if (!process.stderr.isTTY) return undefined;
   try {
     return new ReadStream(openSync("/dev/tty", "r"));

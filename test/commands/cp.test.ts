@@ -48,6 +48,31 @@ test("only --force overwrites, and flags beat variables", async () => {
   expect(await stored("/force", " -p$ ")).toBe("two");
 });
 
+test("a pipe whose first command fails wipes no document, unless that is allowed", async () => {
+  await store.upload("/piped", "A=1");
+  const script = '"$0" "$1" cp -p typo occson://piped - | "$0" "$1" cp -f -p new - occson://piped';
+  const result = await runProgram("sh", ["-c", script, process.execPath, ENTRY], { env });
+  expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining("--allow-empty") });
+  expect(await stored("/piped")).toBe("A=1");
+  expect((await cp(["-f", "--allow-empty", "-", "occson://piped"])).code).toBe(0);
+  expect((await cp(["-f", "-", "occson://empty and new"])).code).toBe(0);
+  expect([await stored("/piped"), await stored("/empty and new")]).toEqual(["", ""]);
+});
+
+test("--force warns only if the passphrase does not open what it replaces", async () => {
+  const upload = (...flags) => cp(["-f", ...flags, "-", "occson://replaced"], { input: "A=1" });
+  expect([(await upload()).output, (await upload()).output]).toEqual(["", ""]);
+  expect(await upload("-p", "typo")).toMatchObject({ code: 0, stderr: expect.stringContaining("does not open") });
+});
+
+test("a destination that ends in a slash takes the source's name", async () => {
+  const [from, to, name] = [temporaryFolder(), temporaryFolder(), "a%20b?.txt"];
+  writeFileSync(join(from, name), "text");
+  await cp([join(from, name), `${store.url}/folder/`]);
+  await cp([`occson://folder/${encodeURIComponent(name)}`, `${to}/`]);
+  expect(readFileSync(join(to, name), "utf8")).toBe("text");
+});
+
 test.each(["wrong-passphrase", "valid-padding-wrong-158"])("%s leaves the old file", async (name) => {
   const { encrypted_content, passphrase } = cases.refusals.find((refusal) => refusal.name === name);
   const occson = await serveLoopback((_, response) => response.end(JSON.stringify({ encrypted_content })));

@@ -1,5 +1,6 @@
 /** Turns edited text back into bytes. The platform encodes nothing but UTF-8, so the rest is derived from its decoders. */
 import { markedEncoding } from "../../text/mark.ts";
+import { resolveEncoding } from "../encodings.ts";
 import { refusal } from "../parsed.ts";
 import { decodeText } from "../text.ts";
 
@@ -9,7 +10,7 @@ import { decodeText } from "../text.ts";
  */
 export function encodeLike(original: Uint8Array, text: string, encoding?: string): Uint8Array {
   const marked = markedEncoding(original);
-  const name = marked ?? new TextDecoder(encoding).encoding;
+  const name = marked ?? resolveEncoding(encoding ?? "utf-8");
   const mark = marked ? "\uFEFF" : "";
   if (!text.isWellFormed()) throw refusal(undefined, "The text has half of a surrogate pair, which no encoding holds.");
   if (name === "utf-8") return new TextEncoder().encode(mark + text);
