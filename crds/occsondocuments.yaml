@@ -38,6 +38,12 @@ spec:
         - name: Rollout
           type: string
           jsonPath: .status.conditions[?(@.type=="RolledOut")].reason
+        - name: Warnings
+          type: integer
+          jsonPath: .status.warningCount
+        - name: Suspended
+          type: boolean
+          jsonPath: .spec.suspend
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
@@ -331,7 +337,7 @@ spec:
                       maxLength: 253
                       pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
                     type:
-                      description: "The Secret's type. Default: `Opaque`. To change it, delete the Secret or rename the target."
+                      description: "The Secret's type. Default: `Opaque`. Kubernetes cannot change the type of a Secret that exists."
                       type: string
                       minLength: 1
                       maxLength: 253
@@ -496,6 +502,19 @@ spec:
                   type: integer
                   minimum: 0
                   maximum: 50
+                revisionLabels:
+                  description: Labels for the revisions that are kept from now on. They never get `target.labels`.
+                  type: object
+                  additionalProperties:
+                    type: string
+                    maxLength: 63
+                    pattern: ^([A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?)?$
+                  maxProperties: 64
+                  x-kubernetes-validations:
+                    - rule: self.all(k, !k.startsWith('secrets.occson.com/'))
+                      message: keys under secrets.occson.com/ are the controller's own
+                    - rule: self.all(k, k.matches(r'^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$'))
+                      message: each key must be a qualified name such as example.com/team
                 pinnedRevision:
                   description: Serve this kept revision, whatever Occson holds.
                   type: integer
@@ -557,7 +576,7 @@ spec:
                   description: The Secret that was last written.
                   type: string
                 secretUID:
-                  description: That Secret's UID, if the controller made it.
+                  description: That Secret's UID.
                   type: string
                 revision:
                   description: Counts changes of content from 1. A rollback or pin takes a new number.
@@ -579,23 +598,29 @@ spec:
                   description: The last `retry-at` annotation that was tried.
                   type: string
                 warnings:
-                  description: At most 20 places where parsers would disagree.
+                  description: At most 20 things that need a look, though they stop nothing.
                   type: array
                   items:
                     type: object
                     properties:
                       source:
                         type: string
-                        description: The source's path.
+                        description: The source's path, or the Secret or field that it is about.
+                      reason:
+                        description: The cause in one word, unless it is about a document.
+                        type: string
                       line:
                         description: The line in the document.
                         type: integer
                       message:
                         type: string
-                        description: How it was read.
+                        description: What is amiss, and what to do.
                     required:
                       - source
                       - message
+                warningCount:
+                  description: How many there are, for `kubectl get`.
+                  type: integer
                 history:
                   description: The current revision and the kept ones, newest first.
                   type: array
@@ -630,6 +655,9 @@ spec:
                       restores:
                         description: The revision that a rollback or pin took this content from.
                         type: integer
+                      adopted:
+                        description: This is the data that the Secret had before the resource replaced it.
+                        type: boolean
                     required:
                       - revision
                       - time
@@ -654,6 +682,9 @@ spec:
                           cause:
                             type: string
                             description: The workload that failed with it.
+                          assumed:
+                            description: The digest was lost, and is that of what Occson held afterwards.
+                            type: boolean
                         required:
                           - revision
                           - digest

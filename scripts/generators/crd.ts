@@ -64,6 +64,8 @@ export function crd(): { metadata: Record<string, unknown>; [field: string]: unk
             { name: "Keys", type: "integer", jsonPath: ".status.keyCount" },
             { name: "Revision", type: "integer", jsonPath: ".status.revision" },
             conditionColumn("Rollout", "RolledOut", "reason"),
+            { name: "Warnings", type: "integer", jsonPath: ".status.warningCount" },
+            { name: "Suspended", type: "boolean", jsonPath: ".spec.suspend" },
             { name: "Age", type: "date", jsonPath: ".metadata.creationTimestamp" },
             conditionColumn("Message", "Ready", "message", 1),
           ],

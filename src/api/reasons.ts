@@ -12,10 +12,14 @@ export type FailureReason =
   | "TemplateFailed"
   | "TooLarge"
   | "InvalidSecret"
+  | "WriteFailed"
   | "SecretConflict"
   | "RevisionNotFound";
 
 export type ReadyReason = "Synced" | "Pinned" | "RolledBack" | FailureReason;
+
+/** The reasons of the warnings that are not about a document. Each is also the reason of an Event. */
+export type WarningReason = "RevisionNotKept" | "SecretAltered" | "CleanupFailed" | "WebhookSecretNotFound";
 
 /** What the Ready condition says. */
 export interface Verdict {

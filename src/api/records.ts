@@ -43,6 +43,12 @@ export interface SyncRecord {
   /** Random, and new whenever numbering starts over, so that a workload's record of an older series means nothing. */
   series: string;
   digest: string;
+  /**
+   * The namespace that the digests are bound to, and a hash of the keys' names. They tell a restored or copied record
+   * from one of our own, and our keys from added ones where the digest cannot. Release 0.1.0 wrote neither.
+   */
+  namespace?: string;
+  keyNames?: string;
   change: HistoryEntry;
   /** The resource's own keys if it merges. Absent if the whole Secret is its own. */
   keys?: string[];
@@ -64,6 +70,10 @@ export interface WorkloadRecord {
 export interface HistoryRecord {
   resource: string;
   change: HistoryEntry;
+  /** These tell our content from what others add to it or put in its place. Release 0.1.0 wrote none of them. */
+  namespace?: string;
+  digest?: string;
+  keys?: string[];
 }
 
 type Check = (value: unknown) => boolean;
@@ -84,8 +94,20 @@ const shape = (fields: Record<string, Check>): Check => {
     typeof value === "object" && value !== null && entries.every(([name, check]) => check(Reflect.get(value, name)));
 };
 
+/** A shape that goes into the status. Fields that others have added are dropped, so that they are never reported as ours. */
+const exactly = (fields: Record<string, Check>): Check => {
+  const fits = shape(fields);
+  return (value) => {
+    if (!fits(value)) return false;
+    for (const name of Object.keys(value as object))
+      if (!Object.hasOwn(fields, name)) Reflect.deleteProperty(value as object, name);
+    return true;
+  };
+};
+
+const flag = optional((value) => value === true);
 const names = optional(list(string));
-const change = shape({
+const change = exactly({
   revision: number,
   time,
   added: names,
@@ -93,18 +115,24 @@ const change = shape({
   removed: names,
   omitted: optional(number),
   restores: optional(number),
+  adopted: flag,
 });
 const owed = shape({ kind: string, name: string, revision: number, template: string });
 const syncRecord = shape({
   resource: string,
   series: string,
   digest: string,
+  namespace: optional(string),
+  keyNames: optional(string),
   change,
   keys: names,
   labels: names,
   annotations: names,
   refused: optional(
-    shape({ retry: optional(string), contents: list(shape({ revision: number, digest: string, cause: string })) }),
+    exactly({
+      retry: optional(string),
+      contents: list(exactly({ revision: number, digest: string, cause: string, assumed: flag })),
+    }),
   ),
   rollout: optional(
     shape({ revision: number, from: optional(number), since: number, due: number, workloads: list(owed) }),
@@ -115,7 +143,13 @@ const workloadRecord = shape({
   at: number,
   secrets: list(shape({ secret: string, resource: string, series: string, revision: number })),
 });
-const historyRecord = shape({ resource: string, change });
+const historyRecord = shape({
+  resource: string,
+  change,
+  namespace: optional(string),
+  digest: optional(string),
+  keys: names,
+});
 
 function read<T>(text: string | undefined, check: Check): T | undefined {
   if (!text) return undefined;

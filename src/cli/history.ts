@@ -22,10 +22,11 @@ export function command(): Command {
     );
 }
 
-function notes({ spec, status }: Resource, { revision, restores }: HistoryEntry): string {
+function notes({ spec, status }: Resource, { revision, restores, adopted }: HistoryEntry): string {
   const all = [
     revision === status.revision && "current",
     revision === spec.pinnedRevision && "pinned",
+    adopted && "before adoption",
     restores && `restores ${restores}`,
     status.refused?.contents.some((each) => each.revision === revision) && "rolled back",
   ];

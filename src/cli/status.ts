@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import { conditionOf, isDone } from "../api/conditions.ts";
 import { RESOURCES } from "../api/resource.ts";
+import type { Warning } from "../api/types.ts";
+import { describeWarning } from "../api/warnings.ts";
 import { pathOf } from "../kube/objects.ts";
 import type { Workload } from "../rollout/workload.ts";
 import { type Cluster, type ClusterFlags, clusterCommand, type Resource, withCluster } from "./kubectl/cluster.ts";
@@ -19,6 +21,7 @@ interface Overview {
   reason: string;
   message?: string;
   suspended: boolean;
+  warnings: Warning[];
   secretName?: string;
   revision?: number;
   pinnedRevision?: number;
@@ -59,6 +62,7 @@ function overview(resource: Resource, workloads: readonly Workload[]): Overview 
     reason: ready?.reason ?? "Pending",
     message: ready?.message,
     suspended: spec.suspend === true,
+    warnings: status.warnings ?? [],
     secretName: status.secretName,
     revision: status.revision,
     pinnedRevision: spec.pinnedRevision,
@@ -87,8 +91,9 @@ function lines(items: Overview[], withNamespace: boolean): string[] {
   );
   const table = [["NAMESPACE", "NAME", "READY", "REASON", "SECRET", "REVISION", "ROLLOUT"], ...rows];
   const [header = "", ...aligned] = alignColumns(table.map((row) => row.slice(withNamespace ? 0 : 1)));
-  const details = ({ ready, message, rollout, consumers }: Overview): string[] => [
+  const details = ({ ready, message, warnings, rollout, consumers }: Overview): string[] => [
     ...(!ready && message ? [message] : []),
+    ...warnings.map((warning) => `Warning: ${describeWarning(warning)}`),
     ...(rollout?.phase === "Failed" && rollout.message ? [rollout.message] : []),
     ...alignColumns(consumers.map((each) => [`${each.kind}/${each.name}`, each.state, each.message ?? ""])),
   ];

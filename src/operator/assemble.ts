@@ -108,6 +108,7 @@ export function assemble(
     leads,
     resources: () => resources.ours(),
     lastSuccess,
+    writeFailed: (key) => leader?.reconciler.outages.isReported(key) ?? false,
   });
 
   return {
@@ -136,10 +137,13 @@ export function assemble(
         metrics,
       });
       const sources = new Sources({ clock, secrets, wake, fetcher, renderer: new Renderer(log) });
-      const history = new History(writer, historyIndex);
+      const history = new History(writer, historyIndex, digester);
       const secretContext = { ...common, secrets, digester, history, rivalsOf: resources.rivalsOf.bind(resources) };
       const steps = { sources, targets: new Targets(secretContext), rollouts };
-      leader = { sources, reconciler: new Reconciler({ ...secretContext, ...steps, events, resources, notifier }) };
+      leader = {
+        sources,
+        reconciler: new Reconciler({ ...secretContext, ...steps, events, resources, notifier, wake }),
+      };
       // Each is fetched once, even with polling off: the last leader may have taken a webhook and died.
       // None is urgent, so that writes begin with the first answers. Edited ones go first.
       const untouched = ({ status, generation }: Resource): number => Number(status.observedGeneration === generation);

@@ -12,12 +12,14 @@ export interface Gauged {
   leads(): boolean;
   resources(): Resource[];
   lastSuccess(key: string): number | undefined;
+  /** Its runs keep failing, whether or not its status could be made to say so. */
+  writeFailed(key: string): boolean;
 }
 
 /** Only the leader reports resources, so that each has one series. */
 export function registerGauges(
   metrics: Metrics,
-  { queue, workers, leaseName, leads, resources, lastSuccess }: Gauged,
+  { queue, workers, leaseName, leads, resources, lastSuccess, writeFailed }: Gauged,
 ): void {
   const single = (name: string, help: string, labels: Record<string, string>, read: () => number): void =>
     metrics.gauge(name, help, Object.keys(labels), () => [[labels, read()]]);
@@ -39,7 +41,13 @@ export function registerGauges(
         if (value !== undefined) yield [{ namespace: resource.namespace, name: resource.name }, Number(value)];
       }
     });
-  each("ready", "1 if the resource is Ready.", ({ status }) => conditionOf(status, "Ready")?.status === "True");
+  each(
+    "ready",
+    "1 if the resource is Ready.",
+    (resource) => conditionOf(resource.status, "Ready")?.status === "True" && !writeFailed(keyOf(resource)),
+  );
+  each("write_failed", "1 while its calls to the API server keep failing.", (resource) => writeFailed(keyOf(resource)));
+  each("warnings", "How many warnings it has.", ({ status }) => status.warnings?.length ?? 0);
   each("suspended", "1 if the resource is suspended.", ({ spec }) => spec.suspend === true);
   each("rollout_failed", "1 if its latest rollout has failed.", ({ status }) => status.rollout?.phase === "Failed");
   each(

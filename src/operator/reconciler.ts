@@ -1,7 +1,8 @@
+import type { Verdict } from "../api/reasons.ts";
 import { type Resource, referenceTo } from "../api/resource.ts";
 import type { Status } from "../api/types.ts";
 import { timestamp } from "../kube/clock.ts";
-import { ApiError } from "../kube/errors.ts";
+import { ApiError, hasStatus } from "../kube/errors.ts";
 import type { EventRecorder } from "../kube/events.ts";
 import { keyOf } from "../kube/objects.ts";
 import type { Outcome } from "../kube/queue.ts";
@@ -9,8 +10,9 @@ import type { Progress } from "../rollout/rollouts.ts";
 import { describeError } from "../telemetry/logger.ts";
 import { CONTROLLER, QUEUE } from "../telemetry/metrics.ts";
 import type { Notifier } from "../webhook/notifier.ts";
+import { Outages } from "./outages.ts";
 import type { Resources } from "./resources.ts";
-import { nextStatus, suspendedStatus } from "./status.ts";
+import { failedStatus, nextStatus, suspendedStatus } from "./status.ts";
 import { type SyncContext, type SyncResult, syncSecret } from "./sync.ts";
 import { type Transition, transitions } from "./transitions.ts";
 
@@ -18,6 +20,7 @@ export interface ReconcilerContext extends SyncContext {
   events: EventRecorder;
   resources: Resources;
   notifier: Notifier;
+  wake(key: string, urgent: boolean): void;
 }
 
 const RESULTS = { done: "success", later: "requeue_after", again: "requeue", backoff: "error" } as const;
@@ -27,15 +30,28 @@ export class Reconciler {
   readonly #context: ReconcilerContext;
   /** The resources with an open rollout, which workloads' events wake. */
   readonly rolling = new Set<string>();
+  readonly outages: Outages;
 
   constructor(context: ReconcilerContext) {
     this.#context = context;
+    this.outages = new Outages({
+      clock: context.clock,
+      wake: (key) => context.wake(key, true),
+      report: (key, verdict, first) => this.#reportOutage(key, verdict, first),
+    });
   }
 
   async handle(key: string): Promise<Outcome> {
     const { clock, metrics } = this.#context;
     const started = clock.now();
-    const outcome = await this.#reconcile(key).catch((error: unknown) => this.#afterError(key, error));
+    let outcome: Outcome;
+    try {
+      outcome = await this.#reconcile(key);
+      this.outages.ended(key);
+    } catch (error) {
+      outcome = this.#afterError(key, error);
+      if (outcome.next !== "done") await this.outages.failed(key, error, started);
+    }
     metrics.reconciles.inc({ ...CONTROLLER, result: RESULTS[outcome.next] });
     metrics.reconcileTime.observe(CONTROLLER, (clock.now() - started) / 1000);
     if (outcome.next === "backoff") {
@@ -144,6 +160,16 @@ export class Reconciler {
   async #report(resource: Resource, status: Status): Promise<void> {
     await this.#context.resources.writeStatus(this.#context.client, resource, status);
     for (const transition of transitions(resource.status, status)) this.#announce(resource, transition);
+  }
+
+  async #reportOutage(key: string, verdict: Verdict, first: boolean): Promise<void> {
+    const { resources, clock } = this.#context;
+    const resource = resources.get(key);
+    if (!resource?.ours || resource.spec.suspend) return;
+    await this.#report(resource, failedStatus(resource, verdict, timestamp(clock.wall()))).catch((error: unknown) => {
+      // The status may be the very thing that cannot be written.
+      if (first && !hasStatus(error, 404, 409)) this.#announce(resource, { type: "Warning", ...verdict });
+    });
   }
 
   #announce(resource: Resource, transition: Transition): void {

@@ -11,7 +11,8 @@ type Judgement = Omit<Condition, "lastTransitionTime" | "observedGeneration">;
 
 const READY: readonly ReadyReason[] = ["Synced", "Pinned"];
 /** These often end by themselves, so `helm --wait` and Flux should keep waiting. Any other failure needs a person. */
-const PASSING: readonly ReadyReason[] = ["SourceUnavailable", "CredentialsNotFound"];
+const PASSING: readonly ReadyReason[] = ["SourceUnavailable", "CredentialsNotFound", "WriteFailed"];
+const MOST_WARNINGS = 20;
 
 function readiness({ reason, message }: Verdict): Judgement[] {
   if (READY.includes(reason)) return [{ type: "Ready", status: "True", reason, message }];
@@ -42,7 +43,8 @@ export function nextStatus(resource: Resource, sync: SyncResult, rollout: Summar
     ...(verdict ? readiness(verdict).map(stamp) : (old.conditions ?? []).filter(({ type }) => type !== "RolledOut")),
     ...(rolledOut ? [stamp(rolledOut)] : []),
   ];
-  const warnings = sync.warnings ?? old.warnings;
+  const ofDocuments = sync.documentWarnings ?? old.warnings?.filter(({ reason }) => !reason) ?? [];
+  const warnings = [...sync.otherWarnings, ...ofDocuments].slice(0, MOST_WARNINGS);
   return {
     ...old,
     ...(written && appliedStatus(written.applied, sync)),
@@ -50,7 +52,8 @@ export function nextStatus(resource: Resource, sync: SyncResult, rollout: Summar
     conditions: conditions.length > 0 ? conditions : undefined,
     lastHandledRequest: handled.requestedAt ?? old.lastHandledRequest,
     lastHandledRetry: handled.retryAt ?? old.lastHandledRetry,
-    warnings: warnings?.length ? warnings : undefined,
+    warnings: warnings.length > 0 ? warnings : undefined,
+    warningCount: warnings.length || undefined,
     rollout: rollout?.status ?? old.rollout,
   };
 }
@@ -70,6 +73,20 @@ function appliedStatus(
     history: [change, ...history.filter(({ revision }) => revision !== change.revision)],
     refused,
   };
+}
+
+/** The status of a resource whose runs keep failing. Its request counts as tried, but a retry is still to come. */
+export function failedStatus(resource: Resource, verdict: Verdict, now: string): Status {
+  const sync = {
+    verdict,
+    written: undefined,
+    documentWarnings: undefined,
+    otherWarnings: resource.status.warnings?.filter(({ reason }) => reason) ?? [],
+    history: [],
+    handled: { requestedAt: resource.requestedAt, retryAt: undefined },
+    retry: true,
+  };
+  return nextStatus(resource, sync, undefined, now);
 }
 
 /** Nothing is tried while a resource is suspended, so its last verdict stands, and nothing is under way. */

@@ -1,11 +1,11 @@
 /** Brings a resource's Secret in step with its documents, by calling the steps in turn. None of them calls another. */
+import { pickKeys, unpackContent } from "../api/content.ts";
 import { Failure, type Verdict } from "../api/reasons.ts";
 import { type Resource, targetName } from "../api/resource.ts";
 import type { HistoryEntry, Warning } from "../api/types.ts";
 import { keyOf } from "../kube/objects.ts";
 import type { Progress, Rollouts } from "../rollout/rollouts.ts";
-import { chooseContent, type Desired, desiredStates } from "../secret/choose.ts";
-import { keepRevision } from "../secret/keep.ts";
+import { type Choice, chooseContent, type Desired, desiredStates } from "../secret/choose.ts";
 import type { Observed } from "../secret/observe.ts";
 import { planRevision, withRestarts } from "../secret/plan.ts";
 import { Refused } from "../secret/refused.ts";
@@ -15,6 +15,7 @@ import { credentialSecrets } from "../source/credentials.ts";
 import type { Sources } from "../source/sources.ts";
 import type { Requests, SourceResult } from "../source/subscription.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
+import { webhookWarning } from "./webhooks.ts";
 
 export interface SyncContext extends SecretContext {
   metrics: Metrics;
@@ -28,7 +29,9 @@ export interface SyncResult {
   verdict: Verdict | undefined;
   /** Undefined unless the Secret is known to be right. */
   written: Written | undefined;
-  warnings: Warning[] | undefined;
+  /** Undefined unless the documents could be read. */
+  documentWarnings: Warning[] | undefined;
+  otherWarnings: Warning[];
   history: HistoryEntry[];
   handled: Requests;
   /** Something failed that only trying again can mend. */
@@ -61,15 +64,36 @@ export async function syncSecret(
     if (written?.effect === "changed") metrics.webhookToSecret.observe(Math.max(0, clock.wall() - webhook.at) / 1000);
     sources.webhookDone(keyOf(resource), webhook);
   }
-  const tidied = !written || (await targets.tidy(resource, written.applied));
+  failure ??= written?.failure;
+  const tidied = written && (await targets.tidy(resource, written.applied));
+  const warnings = [written?.warning, ...(tidied?.warnings ?? []), await webhookWarning(context.secrets, resource)];
   return {
-    verdict: choice.content ? (failure ?? choice.verdict) : choice.verdict,
+    verdict: verdictOf(observed, choice, failure),
     written,
-    warnings: rendered?.failure ? undefined : rendered?.warnings,
+    documentWarnings: rendered?.failure ? undefined : rendered?.warnings,
+    otherWarnings: warnings.filter((warning) => warning !== undefined),
     history: history.list(resource),
     handled,
-    retry: !tidied || failure instanceof Refused,
+    retry: tidied?.retry === true || failure instanceof Refused,
   };
+}
+
+/**
+ * With no new content, the cause of that comes first: the remedy for a failed write assumes content that can be written.
+ * A Secret that is wrong and cannot be repaired is still mentioned.
+ */
+function verdictOf(
+  { live, applied }: Observed,
+  { content, verdict }: Choice,
+  failure: Failure | undefined,
+): Verdict | undefined {
+  if (!failure || content) return failure ?? verdict;
+  const lastGood = applied?.content;
+  if (live && lastGood && pickKeys(live.content, unpackContent(lastGood).keys()) === lastGood) return verdict;
+  const note = `The Secret has lost its last good content, which cannot be put back (${failure.reason}).`;
+  return verdict
+    ? { reason: verdict.reason, message: `${note} ${verdict.message}` }
+    : { reason: failure.reason, message: note };
 }
 
 /** The Secret is read before the first fetch starts, so that a later write by another replica is seen as such. */
@@ -79,7 +103,8 @@ async function gather(
 ): Promise<{ observed: Observed; source: SourceResult }> {
   const { namespace, spec } = resource;
   const credentials = spec.pinnedRevision === undefined ? credentialSecrets(spec) : [];
-  secrets.use(keyOf(resource), namespace, [targetName(resource), ...credentials]);
+  const forWebhooks = spec.webhookSecretRef ? [spec.webhookSecretRef.name] : [];
+  secrets.use(keyOf(resource), namespace, [...new Set([targetName(resource), ...credentials, ...forWebhooks])]);
   const isNew = targets.isNew(resource);
   const observed = await targets.observe(resource, isNew);
   // What we fetched before the other replica's write may be older than what it wrote.
@@ -92,7 +117,7 @@ async function gather(
 /** The restarts are planned last, since the list of workloads is the first thing to go stale. */
 async function apply(context: SyncContext, observed: Observed, desired: Desired, rolledOut: boolean): Promise<Written> {
   const plan = planRevision(context, observed, desired, rolledOut);
-  await keepRevision(context.history, observed, plan);
+  await context.targets.keep(observed, plan);
   const restarts = plan.change && (await context.rollouts.plan(plan.change));
   return context.targets.write(observed, restarts ? withRestarts(plan, restarts) : plan);
 }

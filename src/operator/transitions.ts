@@ -1,5 +1,6 @@
 import { conditionOf } from "../api/conditions.ts";
-import type { Status } from "../api/types.ts";
+import type { Status, Warning } from "../api/types.ts";
+import { describeWarning } from "../api/warnings.ts";
 import type { EventNote } from "../kube/events.ts";
 
 export type Transition = Omit<EventNote, "about">;
@@ -26,5 +27,21 @@ export function transitions(before: Status, after: Status): Transition[] {
     if (reason === "Failed") notes.push({ type: "Warning", reason: "RolloutFailed", message });
     if (reason === "Complete") notes.push({ type: "Normal", reason: "RolledOut", message });
   }
-  return notes;
+  return [...notes, ...newWarnings(before, after)];
+}
+
+/** One Event for each reason. A warning whose line has only moved is not new. */
+function newWarnings(before: Status, after: Status): Transition[] {
+  const identity = ({ source, message }: Warning): string => `${source}\n${message}`;
+  const earlier = Map.groupBy(before.warnings ?? [], identity);
+  const fresh = (after.warnings ?? []).filter((warning) => !earlier.get(identity(warning))?.pop());
+  return Array.from(
+    Map.groupBy(fresh, ({ reason }) => reason ?? "DocumentWarning"),
+    ([reason, [first, ...more]]) => ({
+      type: "Warning",
+      reason,
+      message:
+        describeWarning(first as Warning) + (more.length > 0 ? ` See status.warnings for ${more.length} more.` : ""),
+    }),
+  );
 }

@@ -1,7 +1,11 @@
 import { unpackContent } from "../api/content.ts";
+import { DEFAULTS } from "../api/defaults.ts";
+import type { WarningReason } from "../api/reasons.ts";
 import type { Resource } from "../api/resource.ts";
+import type { Warning } from "../api/types.ts";
 import { ApiError } from "../kube/errors.ts";
 import type { SecretCache } from "../secret/cache.ts";
+import type { LiveSecret } from "../secret/live-secret.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import type { Signer } from "../webhook/endpoint.ts";
 import { parseSecrets } from "../webhook/secrets.ts";
@@ -15,6 +19,29 @@ export interface Routing {
   /** Whether a fetch of the resource is certain. */
   resync(resource: Resource): Promise<boolean> | boolean;
   log: Logger;
+}
+
+const signingSecrets = (secret: LiveSecret | null | undefined, key: string): string[] =>
+  parseSecrets(Buffer.from((secret && unpackContent(secret.content).get(key)) || "", "base64"));
+
+/** A reference that leads nowhere stops no sync, but has every webhook refused. */
+export async function webhookWarning(
+  secrets: SecretCache,
+  { namespace, spec, status }: Resource,
+): Promise<Warning | undefined> {
+  if (!spec.webhookSecretRef) return undefined;
+  const { name, key = DEFAULTS.webhookSecretKey } = spec.webhookSecretRef;
+  const reason: WarningReason = "WebhookSecretNotFound";
+  try {
+    const secret = await secrets.read(namespace, name);
+    if (signingSecrets(secret, key).length > 0) return undefined;
+    const problem = secret ? `The key "${key}" of Secret ${name} is missing or empty` : `Secret ${name} does not exist`;
+    const message = `${problem}, so webhooks to /webhook/${namespace} do not reach this resource. Put the signing secret in its key "${key}".`;
+    return { source: "webhookSecretRef", reason, message };
+  } catch (error) {
+    if (!(error instanceof ApiError)) throw error;
+    return status.warnings?.find((warning) => warning.reason === reason);
+  }
 }
 
 /** Who may sign on each route, and which resources each of them wakes. */
@@ -35,9 +62,10 @@ export function webhookSigners(routing: Routing): (namespace: string | undefined
     const secret = await secrets.read(namespace, name).catch((error: unknown) => {
       if (!(error instanceof ApiError)) throw error;
       log.warn(`a webhook's secret could not be read: ${error.message}`);
+      return undefined;
     });
     return {
-      secrets: parseSecrets(Buffer.from((secret && unpackContent(secret.content).get(key)) || "", "base64")),
+      secrets: signingSecrets(secret, key),
       deliver: waking(
         ({ namespace: own, spec: { webhookSecretRef: ref } }) =>
           own === namespace && ref !== undefined && refId(ref) === id,

@@ -5,10 +5,10 @@ import { ANNOTATIONS, GROUP } from "../api/names.ts";
 import { type SyncRecord, writeRecord } from "../api/records.ts";
 import { merges, targetName } from "../api/resource.ts";
 import type { OwnerReference } from "../kube/objects.ts";
-import { activeWriters, managers } from "./conflicts.ts";
+import { activeWriters, isOverwritten, managers, otherOwners } from "./conflicts.ts";
 import type { LiveSecret } from "./live-secret.ts";
 import type { Observed } from "./observe.ts";
-import { ownerReference, refersTo } from "./ownership.ts";
+import { ownerReference } from "./ownership.ts";
 
 /** Null removes an entry. */
 type Edits = Record<string, string | null>;
@@ -53,13 +53,14 @@ export function secretBody(observed: Observed, record: SyncRecord, content: Cont
   const others = activeWriters(observed);
   const ours = (field: "labels" | "annotations"): string[] =>
     (previous?.[field] ?? []).filter((name) => !others.some((other) => other[field]?.includes(name)));
-  const ownersNow = live.owners.filter((owner) => refersTo(owner, resource));
+  const theirs = otherOwners(observed);
+  const ownersNow = live.owners.filter((owner) => !theirs.includes(owner));
   const sameOwner =
     ownersNow.length === owners.length && ownersNow.every(({ uid, controller }) => uid === resource.uid && controller);
   const metadata = {
     labels: edits(Object.entries(live.labels ?? {}), labels, ours("labels")),
     annotations: edits(Object.entries(live.annotations ?? {}), annotations, ours("annotations")),
-    ownerReferences: sameOwner ? undefined : [...live.owners.filter((owner) => !refersTo(owner, resource)), ...owners],
+    ownerReferences: sameOwner ? undefined : [...theirs, ...owners],
   };
   const data = live.content === content && !merges(resource) ? undefined : dataEdits(observed, live, previous, content);
   return data || Object.values(metadata).some(Boolean)
@@ -91,10 +92,12 @@ function edits(
   return set.length + removed.length > 0 ? Object.fromEntries([...set, ...removed]) : undefined;
 }
 
-function managedBy({ resource, live }: Observed): string {
+function managedBy(observed: Observed): string {
+  const { resource, live, rivals } = observed;
   const named = managers(live);
   const asWritten = named.includes(resource.name) && live?.annotations?.[ANNOTATIONS.managedBy];
-  return asWritten || [...named, resource.name].join(",");
+  const others = isOverwritten(observed) ? named.filter((name) => rivals.some((rival) => rival.name === name)) : named;
+  return asWritten || [...others, resource.name].join(",");
 }
 
 /** The record of a merging resource that has gone stays, in case it is restored, until someone takes one of its keys. */

@@ -1,7 +1,8 @@
 /** Tells a change of content from drift, and describes it. */
-import { type Content, packContent, unpackContent } from "../api/content.ts";
+import { type Content, packContent, pickKeys, unpackContent } from "../api/content.ts";
 import { merges, targetName } from "../api/resource.ts";
 import type { HistoryEntry } from "../api/types.ts";
+import { hashKeyNames } from "./digest.ts";
 import type { Observed } from "./observe.ts";
 
 export interface Comparison {
@@ -14,10 +15,29 @@ export interface Comparison {
 const MOST_NAMES = 20;
 
 export function compare(observed: Observed, content: Content, digest: string): Comparison {
-  const { applied } = observed;
-  const lastContent = applied?.content ?? (applied?.record.digest === digest ? content : undefined);
+  const lastContent = observed.applied?.content ?? (wasApplied(observed, content, digest) ? content : undefined);
   const before = seenByReaders(observed, content, lastContent);
   return { changed: lastContent !== content || before !== content, before };
+}
+
+/** Without a digest to go by, the Secret must hold the content, and its other keys must be ones that we never wrote. */
+function wasApplied({ applied, live }: Observed, content: Content, digest: string): boolean {
+  if (!applied?.unverifiable || !live) return applied?.record.digest === digest;
+  return (
+    applied.record.keyNames === hashKeyNames(content) &&
+    pickKeys(live.content, unpackContent(content).keys()) === content
+  );
+}
+
+/** The Secret's data as a revision, if writing `content` would change or remove keys that the resource did not write. */
+export function displacedBy({ resource, applied, live }: Observed, content: Content): Content | undefined {
+  const ownKeys = applied?.secretName === targetName(resource) ? applied.record.keys : [];
+  if (!live || !ownKeys) return undefined;
+  const [own, desired] = [new Set(ownKeys), unpackContent(content)];
+  const isLost = ([key, value]: [string, string]): boolean =>
+    !own.has(key) && (desired.has(key) ? desired.get(key) !== value : !merges(resource));
+  if (!unpackContent(live.content).entries().some(isLost)) return undefined;
+  return merges(resource) ? pickKeys(live.content, desired.keys()) : live.content;
 }
 
 function seenByReaders(

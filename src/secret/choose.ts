@@ -5,7 +5,7 @@ import { type Resource, targetName } from "../api/resource.ts";
 import type { Refusals } from "../api/types.ts";
 import type { Digester } from "./digest.ts";
 import type { History } from "./history.ts";
-import type { Observed } from "./observe.ts";
+import { LOST_DIGEST, type Observed } from "./observe.ts";
 
 /** The content that the Secret is to hold, and what goes on record with it. */
 export interface Desired {
@@ -43,7 +43,7 @@ export async function chooseContent(
   const onRecord = applied?.record.refused;
   // A retry waits for its own fetch, since Occson may hold mended content by now.
   const retrying = retryAt !== undefined && retryAt !== onRecord?.retry && retryAt === handledRetry;
-  const refused = retrying ? undefined : onRecord;
+  let refused = retrying ? undefined : onRecord;
   const { pinnedRevision } = resource.spec;
   if (pinnedRevision !== undefined) return { refused, ...(await pin(observed, pinnedRevision, history)) };
 
@@ -61,7 +61,9 @@ export async function chooseContent(
   }
 
   if (!rendered || rendered.failure) return { refused, verdict: rendered?.failure };
-  const digest = refused && rendered.content !== applied?.content && digester.digest(resource, rendered.content);
+  const differs = rendered.content !== applied?.content;
+  const digest = refused && differs ? digester.digest(resource, rendered.content) : undefined;
+  if (refused?.contents[0]?.digest === LOST_DIGEST) refused = assumeRefused(refused, digest);
   const refusal = refused?.contents.find((each) => each.digest === digest);
   if (refusal) return { refused, verdict: rolledBack(resource, refusal) };
   return {
@@ -83,11 +85,21 @@ export function desiredStates(
   return states;
 }
 
-function rolledBack({ namespace, name }: Resource, { revision, cause }: Refusals["contents"][number]): Verdict {
-  const remedy = `Save different content, or try the same again with: kubectl occson sync --retry -n ${namespace} ${name}`;
+/** The refused content is no longer known, so what Occson holds now is taken for it, unless that is what we serve. */
+function assumeRefused({ retry, contents: [lost, ...older] }: Refusals, digest: string | undefined): Refusals {
+  return { retry, contents: lost && digest ? [{ ...lost, digest, assumed: true }, ...older] : older };
+}
+
+function rolledBack(
+  { namespace, name }: Resource,
+  { revision, cause, assumed }: Refusals["contents"][number],
+): Verdict {
+  const remedy = assumed
+    ? "Its digest is lost, so the controller cannot tell whether Occson still holds it. Check the documents, and serve them with"
+    : "Save different content, or try the same again with";
   return {
     reason: "RolledBack",
-    message: `Revision ${revision} was rolled back because ${cause} failed with it. ${remedy}`,
+    message: `Revision ${revision} was rolled back because ${cause} failed with it. ${remedy}: kubectl occson sync --retry -n ${namespace} ${name}`,
   };
 }
 
@@ -110,6 +122,8 @@ async function pin(
   }
   const kept = history.list(resource).map((change) => change.revision);
   const remedy =
-    kept.length > 0 ? `Pin one of ${kept.join(", ")}, or remove pinnedRevision.` : "Remove pinnedRevision.";
+    kept.length > 0
+      ? `Pin one of ${kept.join(", ")}, or remove pinnedRevision to serve what Occson holds.`
+      : "Remove pinnedRevision to serve what Occson holds.";
   return { verdict: new Failure("RevisionNotFound", `Revision ${revision} is not kept. ${remedy}`) };
 }

@@ -4,10 +4,12 @@ import { DEFAULTS } from "../api/defaults.ts";
 import { ANNOTATIONS, REFUSED_SECRET_TYPES } from "../api/names.ts";
 import { Failure } from "../api/reasons.ts";
 import { isFromLaterRelease, type SyncRecord } from "../api/records.ts";
+import { referencedKeys } from "../api/references.ts";
 import { merges, targetName } from "../api/resource.ts";
+import type { OwnerReference } from "../kube/objects.ts";
 import type { LiveSecret } from "./live-secret.ts";
 import type { Observed } from "./observe.ts";
-import { refersTo } from "./ownership.ts";
+import { isResource, refersTo } from "./ownership.ts";
 
 type Check = (live: LiveSecret, observed: Observed, content: Content) => string | undefined | false;
 
@@ -25,33 +27,79 @@ export function activeWriters({ writers, live, rivals }: Observed): SyncRecord[]
   );
 }
 
-const ownedByAnother: Check = (live, { resource }) => {
-  const owner = live.owners.find((each) => each.controller && !refersTo(each, resource));
-  return owner && `is owned by ${owner.kind} ${owner.name}. Choose another target.name, or remove that owner.`;
-};
+/** This is the very Secret that the resource last wrote, whatever it now says of itself. */
+const isSameSecret = ({ applied, live }: Observed): boolean => live !== null && applied?.secretUID === live.uid;
 
-const notOffered: Check = (live, { resource, applied }) => {
-  const named = managers(live);
-  const offered = named.includes(resource.name) || live.owners.some((owner) => refersTo(owner, resource));
-  const madeByUs = named.length === 0 && applied?.secretUID === live.uid;
-  const value = [...named, resource.name].join(",");
-  const command = `kubectl annotate secret ${targetName(resource)} -n ${resource.namespace} --overwrite ${ANNOTATIONS.managedBy}=${value}`;
+/**
+ * Someone has written a manifest over our Secret, so the names in it are no offer to anyone. Taking the resource's name
+ * out of `managed-by` on purpose is different: that leaves its record in place.
+ */
+export const isOverwritten = (observed: Observed): boolean => isSameSecret(observed) && !observed.liveRecord;
+
+/** The owners that are neither this resource, nor one that came in with a copy of another resource's Secret. */
+export function otherOwners(observed: Observed): OwnerReference[] {
+  const { resource, live, rivals } = observed;
+  const isCopied = (owner: OwnerReference): boolean =>
+    isResource(owner) && isOverwritten(observed) && !rivals.some((rival) => refersTo(owner, rival));
+  return (live?.owners ?? []).filter((owner) => !refersTo(owner, resource) && !isCopied(owner));
+}
+
+/** Deleting is advised only for a Secret that holds nothing but what the resource can write again. */
+function replaceAdvice(live: LiveSecret, observed: Observed): string {
+  const { resource, applied } = observed;
+  const canMakeAgain =
+    applied?.content === live.content && !merges(resource) && resource.spec.pinnedRevision === undefined;
+  return canMakeAgain && isSameSecret(observed)
+    ? "Delete it: it is made again at once, without the labels and annotations that others gave it. Or choose another target.name, and point its readers there."
+    : "Choose another target.name.";
+}
+
+const ownedByAnother: Check = (_live, observed) => {
+  const owner = otherOwners(observed).find((each) => each.controller);
   return (
-    !offered &&
-    !madeByUs &&
-    `exists and is not this resource's. Choose another target.name, or hand it over: ${command}`
+    owner &&
+    `is owned by ${owner.kind} ${owner.name}. Choose another target.name, or have that owner release the Secret first.`
   );
 };
 
-const immutable: Check = (live) => live.immutable && "is immutable. Delete it, or choose another target.name.";
+const holdsCredentials: Check = (live, { resource, applied }, content) => {
+  const referenced = referencedKeys(resource.spec, targetName(resource));
+  if (referenced.length === 0) return undefined;
+  const [present, desired] = [unpackContent(live.content), unpackContent(content)];
+  const isOurs = (key: string): boolean =>
+    !merges(resource) || desired.has(key) || Boolean(applied?.content && unpackContent(applied.content).has(key));
+  const key = referenced.find((each) => present.has(each) && isOurs(each) && present.get(each) !== desired.get(each));
+  return (
+    key &&
+    `holds the key ${key}, which this resource itself reads, and so never changes or removes. Choose another target.name.`
+  );
+};
 
-const otherType: Check = (live, { resource }) => {
+const notOffered: Check = (live, observed) => {
+  const { resource } = observed;
+  const named = managers(live);
+  if (named.includes(resource.name) || live.owners.some((owner) => refersTo(owner, resource))) return undefined;
+  if (isOverwritten(observed) || (isSameSecret(observed) && named.length === 0)) return undefined;
+  const value = [...named, resource.name].join(",");
+  const command = `kubectl annotate secret ${targetName(resource)} -n ${resource.namespace} --overwrite ${ANNOTATIONS.managedBy}=${value}`;
+  const loss = merges(resource)
+    ? "Keys that the documents have too will be replaced"
+    : "All of its data will be replaced";
+  const owned =
+    (resource.spec.target?.creationPolicy ?? DEFAULTS.creationPolicy) === "Owner" ? ", as the Secret then is" : "";
+  return `exists and is not this resource's. Choose another target.name, or hand it over. ${loss}, and the old data kept as a revision, which is deleted with the resource${owned}. To do that: ${command}`;
+};
+
+const immutable: Check = (live, observed) => live.immutable && `is immutable. ${replaceAdvice(live, observed)}`;
+
+const otherType: Check = (live, observed) => {
+  const { resource } = observed;
   if (REFUSED_SECRET_TYPES.includes(live.type))
     return `has the type ${live.type}, which is never written. Choose another target.name.`;
   const desired = resource.spec.target?.type ?? (merges(resource) ? live.type : DEFAULTS.type);
   return (
     desired !== live.type &&
-    `has the type ${live.type}, which Kubernetes cannot change to ${desired}. Delete it, or choose another target.name.`
+    `has the type ${live.type}, which Kubernetes cannot change to ${desired}. ${replaceAdvice(live, observed)}`
   );
 };
 
@@ -81,7 +129,8 @@ const sharedWithAnother: Check = (live, observed, content) => {
   return undefined;
 };
 
-const CHECKS = [laterRelease, ownedByAnother, notOffered, immutable, otherType, sharedWithAnother];
+/** Handing the Secret over comes last, so that it is advised only where it would work. */
+const CHECKS = [laterRelease, holdsCredentials, sharedWithAnother, ownedByAnother, immutable, otherType, notOffered];
 
 function whileAbsent({ resource, applied, rivals }: Observed): string | undefined {
   if (merges(resource))

@@ -1,5 +1,5 @@
-import { createHmac, createSecretKey, type KeyObject, randomBytes } from "node:crypto";
-import type { Content } from "../api/content.ts";
+import { createHash, createHmac, createSecretKey, type KeyObject, randomBytes } from "node:crypto";
+import { type Content, unpackContent } from "../api/content.ts";
 import { DIGEST_KEY_SECRET } from "../api/names.ts";
 import type { Client } from "../kube/client.ts";
 import { ApiError, hasStatus } from "../kube/errors.ts";
@@ -35,6 +35,14 @@ export class Digester {
   }
 }
 
+/** A hash of the keys' names alone. It needs no key, so it still tells something where a digest cannot be checked. */
+export function hashKeyNames(content: Content): string {
+  return createHash("sha256")
+    .update([...unpackContent(content).keys()].join("/"))
+    .digest("base64url")
+    .slice(0, 8);
+}
+
 /** Reads the key from the controller's namespace, or makes it. */
 export async function loadDigester(client: Client, namespace: string): Promise<Digester> {
   const read = (): Promise<RawSecret | undefined> => client.get(pathOf(SECRETS, namespace, DIGEST_KEY_SECRET));
@@ -49,7 +57,7 @@ export async function loadDigester(client: Client, namespace: string): Promise<D
   const key = Buffer.from(((await read()) ?? (await make()))?.data?.key ?? "", "base64");
   if (key.length < 16)
     throw new ApiError(
-      `Secret ${namespace}/${DIGEST_KEY_SECRET} has no usable "key": delete it, and a new one is made`,
+      `Secret ${namespace}/${DIGEST_KEY_SECRET} has no usable "key": save whatever else it holds, then delete it, and a new one is made`,
     );
   return new Digester(key);
 }

@@ -12,6 +12,9 @@ export interface Kept extends ObjectName {
   resourceKey: string;
   ownerUid: string | undefined;
   change: HistoryEntry;
+  digest: string | undefined;
+  /** Its record says that it was made in another namespace. */
+  foreign: boolean;
 }
 
 /** The hash keeps apart long names that are cut alike, and keeps clear of names that people choose. */
@@ -60,7 +63,9 @@ export class HistoryIndex {
     if (!record || name !== historyName(record.resource, record.change.revision)) return undefined;
     const resourceKey = keyOf({ namespace, name: record.resource });
     const ownerUid = ownerReferences?.find((owner) => owner.controller)?.uid;
-    const kept = { namespace, name, uid, resourceVersion, resourceKey, ownerUid, change: record.change };
+    const { change, digest } = record;
+    const foreign = (record.namespace ?? namespace) !== namespace;
+    const kept = { namespace, name, uid, resourceVersion, resourceKey, ownerUid, change, digest, foreign };
     this.drop(kept);
     this.#bySecret.set(keyOf(kept), kept);
     this.#byResource.add(resourceKey, kept);

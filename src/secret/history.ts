@@ -1,100 +1,161 @@
-import { type Content, unpackContent } from "../api/content.ts";
+import { type Content, pickKeys, unpackContent } from "../api/content.ts";
 import { ANNOTATIONS, HISTORY_LABEL } from "../api/names.ts";
-import { writeRecord } from "../api/records.ts";
+import { readHistoryRecord, writeRecord } from "../api/records.ts";
 import type { Resource } from "../api/resource.ts";
 import type { HistoryEntry } from "../api/types.ts";
 import { type Client, METADATA } from "../kube/client.ts";
 import { hasStatus, ignoreNotFound } from "../kube/errors.ts";
 import { type KubeObject, pathOf, SECRETS } from "../kube/objects.ts";
+import type { Digester } from "./digest.ts";
 import { type HistoryIndex, historyName, type Kept } from "./history-index.ts";
 import { liveSecret, type RawSecret } from "./live-secret.ts";
 import { confirmAlive, ownerReference } from "./ownership.ts";
 import { Refused } from "./refused.ts";
 
+export interface Revision {
+  change: HistoryEntry;
+  content: Content;
+}
+
+/** A longer list of keys is left out of the record, since all of a Secret's annotations must fit in 256 KiB. */
+const MOST_KEY_BYTES = 32 * 1024;
+
 /** Earlier contents, each an immutable Secret that the resource owns. Their data is read on demand and never cached. */
 export class History {
   readonly #client: Client;
   readonly #index: HistoryIndex;
+  readonly #digester: Digester;
 
-  constructor(client: Client, index: HistoryIndex) {
+  constructor(client: Client, index: HistoryIndex, digester: Digester) {
     this.#client = client;
     this.#index = index;
+    this.#digester = digester;
   }
 
   /** Newest first. */
   list(resource: Resource): HistoryEntry[] {
-    return this.#index.of(resource).map((kept) => kept.change);
+    return this.#all(resource).map((kept) => kept.change);
   }
 
   has(resource: Resource, revision: number | undefined): boolean {
-    return this.list(resource).some((change) => change.revision === revision);
+    return this.#find(resource, revision) !== undefined;
   }
 
+  holds(resource: Resource, revision: number, content: Content): boolean {
+    return this.#find(resource, revision)?.digest === this.#digester.digest(resource, content);
+  }
+
+  /** A revision whose data someone has replaced counts as not kept. */
   async read(resource: Resource, revision: number | undefined): Promise<Content | undefined> {
-    const kept = this.#index.of(resource).find(({ change }) => change.revision === revision);
+    const kept = this.#find(resource, revision);
     if (!kept) return undefined;
     const raw = await this.#client.get<RawSecret>(pathOf(SECRETS, kept.namespace, kept.name));
-    if (!raw) this.#index.drop(kept);
-    return raw && liveSecret(raw).content;
+    const content = raw && this.#contentOf(resource, raw);
+    if (!content) this.#index.drop(kept);
+    return content;
   }
 
-  async keep(resource: Resource, change: HistoryEntry, content: Content): Promise<void> {
-    if (this.has(resource, change.revision)) return;
-    const name = historyName(resource.name, change.revision);
-    const body = {
+  /** Throws an ApiError, or a Refused if what the cluster then holds under the revision's name is something else. */
+  async keep(resource: Resource, revision: Revision): Promise<void> {
+    const { namespace } = resource;
+    const name = historyName(resource.name, revision.change.revision);
+    const path = pathOf(SECRETS, namespace, name);
+    const isRight = (raw: RawSecret): boolean =>
+      this.#contentOf(resource, raw) === revision.content && this.#index.put(raw.metadata) !== undefined;
+    let created: RawSecret;
+    try {
+      created = await this.#client.create<RawSecret>(pathOf(SECRETS, namespace), this.#body(resource, name, revision));
+    } catch (error) {
+      // This is most likely our own earlier try, whose answer was lost.
+      const found = hasStatus(error, 409) && (await this.#client.get<RawSecret>(path));
+      if (!found) throw error;
+      if (!isRight(found))
+        throw new Refused(
+          "SecretConflict",
+          `Secret ${name} is in the way. Ask whoever made it to give it another name.`,
+        );
+      return this.#takeBack(resource, found.metadata);
+    }
+    if (isRight(created)) return;
+    await this.#client.delete(path, { uid: created.metadata.uid });
+    this.#index.drop(created.metadata);
+    throw new Refused(
+      "InvalidSecret",
+      `An admission policy alters its Secret. Exempt those with the label ${HISTORY_LABEL}.`,
+    );
+  }
+
+  async remove(resource: Resource, revision: number): Promise<void> {
+    const kept = this.#find(resource, revision);
+    if (!kept) return;
+    await this.#client.delete(pathOf(SECRETS, kept.namespace, kept.name), { uid: kept.uid });
+    this.#index.drop(kept);
+  }
+
+  /** Becomes the owner of the revisions that an earlier resource of this name has left. */
+  async takeBackAll(resource: Resource): Promise<void> {
+    for (const kept of this.#all(resource)) await this.#takeBack(resource, kept);
+  }
+
+  /** One from another namespace is ours if it came with the resource in a restore, and not if it was copied in later. */
+  #all(resource: Resource): Kept[] {
+    const { uid, status } = resource;
+    const isReported = ({ revision, time }: HistoryEntry): boolean =>
+      status.history?.some((entry) => entry.revision === revision && entry.time === time) ?? false;
+    return this.#index
+      .of(resource)
+      .filter(
+        ({ foreign, ownerUid, change }) => !foreign || ownerUid === uid || !status.revision || isReported(change),
+      );
+  }
+
+  #find(resource: Resource, revision: number | undefined): Kept | undefined {
+    return this.#all(resource).find(({ change }) => change.revision === revision);
+  }
+
+  #body(resource: Resource, name: string, { change, content }: Revision): object {
+    const data = unpackContent(content);
+    const keys = [...data.keys()];
+    const record = {
+      resource: resource.name,
+      change,
+      namespace: resource.namespace,
+      digest: this.#digester.digest(resource, content),
+      keys: keys.join().length <= MOST_KEY_BYTES ? keys : undefined,
+    };
+    return {
       metadata: {
         name,
-        labels: { [HISTORY_LABEL]: String(change.revision) },
-        annotations: { [ANNOTATIONS.history]: writeRecord({ resource: resource.name, change }) },
+        labels: { ...resource.spec.revisionLabels, [HISTORY_LABEL]: String(change.revision) },
+        annotations: { [ANNOTATIONS.history]: writeRecord(record) },
         ownerReferences: [ownerReference(resource)],
       },
       immutable: true,
-      data: Object.fromEntries(unpackContent(content)),
+      data: Object.fromEntries(data),
     };
-    const created = await this.#client
-      .create<KubeObject>(pathOf(SECRETS, resource.namespace), body, METADATA)
-      .catch(async (error) => {
-        // Most likely our own earlier try, whose answer was lost.
-        if (!hasStatus(error, 409)) throw error;
-        const found = await this.#client.get<KubeObject>(pathOf(SECRETS, resource.namespace, name), METADATA);
-        if (!found) throw error;
-        return found;
-      });
-    if (!this.#index.put(created.metadata)) {
-      throw new Refused(
-        "SecretConflict",
-        `Secret ${name} is in the way of revision ${change.revision}, which must be kept first. Delete it.`,
-      );
-    }
   }
 
-  /** Keeps `needed` and fills up to `limit` with the newest others. Takes back those of an earlier resource of this name. */
-  async tidy(
-    resource: Resource,
-    current: number,
-    limit: number,
-    needed: readonly (number | undefined)[],
-  ): Promise<void> {
-    const all = this.#index.of(resource);
-    // A copy of the current revision is for a change that is about to be written, and is no earlier content yet.
-    const earlier = all.filter(({ change }) => change.revision !== current);
-    const spare = earlier.filter(({ change }) => !needed.includes(change.revision));
-    const surplus = spare.slice(Math.max(0, limit - (earlier.length - spare.length)));
-    for (const kept of all) {
-      if (surplus.includes(kept)) {
-        await this.#client.delete(pathOf(SECRETS, kept.namespace, kept.name), { uid: kept.uid });
-        this.#index.drop(kept);
-      } else if (kept.ownerUid !== resource.uid) {
-        await this.#takeBack(resource, kept);
-      }
-    }
+  /** Leaves out the keys that others have added. Undefined if the rest is not what was kept. */
+  #contentOf(resource: Resource, raw: RawSecret): Content | undefined {
+    const { keys, digest, namespace } = readHistoryRecord(raw.metadata.annotations?.[ANNOTATIONS.history]) ?? {};
+    const whole = liveSecret(raw).content;
+    const content = keys ? pickKeys(whole, keys) : whole;
+    const checkable = digest && namespace === resource.namespace && this.#digester.canCheck(digest);
+    return !checkable || this.#digester.digest(resource, content) === digest ? content : undefined;
   }
 
-  async #takeBack(resource: Resource, kept: Kept): Promise<void> {
+  async #takeBack(resource: Resource, secret: { name: string }): Promise<void> {
+    const kept = this.#index.of(resource).find(({ name }) => name === secret.name);
+    if (!kept || kept.ownerUid === resource.uid) return;
     await confirmAlive(this.#client, resource);
-    const patch = { metadata: { resourceVersion: kept.resourceVersion, ownerReferences: [ownerReference(resource)] } };
+    const { resourceVersion } = kept;
+    const metadata = {
+      resourceVersion,
+      labels: resource.spec.revisionLabels,
+      ownerReferences: [ownerReference(resource)],
+    };
     const path = pathOf(SECRETS, kept.namespace, kept.name);
-    const patched = await this.#client.patch<KubeObject>(path, patch, METADATA).catch(ignoreNotFound);
+    const patched = await this.#client.patch<KubeObject>(path, { metadata }, METADATA).catch(ignoreNotFound);
     if (patched) this.#index.put(patched.metadata);
     else this.#index.drop(kept);
   }

@@ -11,8 +11,11 @@ export function ownerReference({ name, uid }: Resource): OwnerReference {
 
 /** By name and not UID, so that a restored resource knows what is its own. */
 export function refersTo(owner: OwnerReference, { name }: Resource): boolean {
-  return owner.kind === KIND && owner.name === name && owner.apiVersion.startsWith(`${GROUP}/`);
+  return isResource(owner) && owner.name === name;
 }
+
+export const isResource = ({ kind, apiVersion }: OwnerReference): boolean =>
+  kind === KIND && apiVersion.startsWith(`${GROUP}/`);
 
 /**
  * Call this before putting an owner on an object that exists. `kubectl delete --cascade=orphan` removes the owner

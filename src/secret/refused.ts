@@ -4,9 +4,26 @@ import { type ApiError, hasStatus } from "../kube/errors.ts";
 /** A write that was turned down for a cause that we do not watch. No event tells when it ends, so it is retried. */
 export class Refused extends Failure {}
 
+const REFUSALS = [400, 403, 413, 422];
+
+/** The server's words are only looked at, never passed on. */
+export const isOverQuota = (error: ApiError): boolean =>
+  error.status === 403 && error.explain().includes("exceeded quota");
+
+/** Says why a kept revision was refused. Undefined if the error is no refusal. */
+export function historyRefusal(error: ApiError): Refused | undefined {
+  if (!REFUSALS.includes(error.status)) return undefined;
+  return new Refused(
+    "InvalidSecret",
+    isOverQuota(error)
+      ? "The namespace's quota has no room for another Secret. Raise it, or lower revisionHistoryLimit, which deletes older revisions."
+      : `The API server refused its Secret with ${error.status}. If a policy demands labels, set revisionLabels. Otherwise check the controller's rights and the quota.`,
+  );
+}
+
 /** For `.catch()`: turns the API server's refusal of a Secret into a Failure, and passes any other error on. */
 export function asRefusal(error: unknown): never {
-  throw hasStatus(error, 400, 403, 413, 422) ? refusal(error) : error;
+  throw hasStatus(error, ...REFUSALS) ? refusal(error) : error;
 }
 
 /** Admission webhooks may quote the Secret, so only the code and the fields are passed on. */

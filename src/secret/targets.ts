@@ -1,25 +1,35 @@
+import { referencedKeys } from "../api/references.ts";
 import { merges, type Resource, targetName } from "../api/resource.ts";
+import type { Warning } from "../api/types.ts";
 import { ApiError } from "../kube/errors.ts";
 import { keyOf, pathOf, SECRETS } from "../kube/objects.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import type { Digester } from "./digest.ts";
-import { pruneRevisions } from "./keep.ts";
+import type { History } from "./history.ts";
+import { Keeper } from "./keep.ts";
 import { type Applied, type Observed, observe } from "./observe.ts";
 import type { Plan } from "./plan.ts";
 import { type WriteContext, type Written, writeSecret } from "./write.ts";
 
 export interface SecretContext extends WriteContext {
   digester: Digester;
+  history: History;
   log: Logger;
   rivalsOf(resource: Resource): Resource[];
 }
 
 interface Memory {
   uid: string;
+  keeper: Keeper;
   applied?: Applied;
   /** A Secret that a rename has left behind. */
   abandoned?: string;
+  /** How many times in a row tidying up has failed. */
+  untidy?: number;
 }
+
+/** Fewer failures of tidying up in a row than this are a blip, and draw no warning. */
+const LASTING_FAILURES = 3;
 
 /** Reads and writes each resource's Secret, and remembers what was last applied, which tells drift from a change. */
 export class Targets {
@@ -49,29 +59,40 @@ export class Targets {
     return { ...observed, overtaken };
   }
 
+  /** Puts what the plan replaces into the history. Call it before the restarts are planned. */
+  keep(observed: Observed, plan: Plan): Promise<void> {
+    return this.#memoryOf(observed.resource).keeper.keepReplaced(observed, plan);
+  }
+
   async write(observed: Observed, plan: Plan): Promise<Written> {
     const { resource, applied } = observed;
-    const written = await writeSecret(this.#context, observed, plan);
     const [memory, name] = [this.#memoryOf(resource), targetName(resource)];
+    const written = await writeSecret(this.#context, observed, await memory.keeper.secureWayBack(observed, plan));
     const lastName = applied?.secretName === name ? resource.status.secretName : applied?.secretName;
     if (lastName !== name) memory.abandoned ??= lastName;
     memory.applied = written.applied;
     return written;
   }
 
-  /** Returns false if something is left for another try. It never holds up the status or the restarts. */
-  async tidy(resource: Resource, { record, secretName }: Applied): Promise<boolean> {
+  /** Deletes what is no longer wanted. Its failures never hold up the status or the restarts. */
+  async tidy(resource: Resource, applied: Written["applied"]): Promise<{ warnings: Warning[]; retry: boolean }> {
     const memory = this.#memoryOf(resource);
+    const warnings: Warning[] = [];
     try {
-      if (memory.abandoned && memory.abandoned !== secretName) await this.#deleteIfOwned(resource, memory.abandoned);
+      await memory.keeper.tidy(resource, applied);
+      if (memory.abandoned && memory.abandoned !== applied.secretName)
+        await this.#deleteIfOwned(resource, memory.abandoned);
       memory.abandoned = undefined;
-      await pruneRevisions(this.#context.history, resource, record);
-      return true;
+      memory.untidy = undefined;
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       this.#context.log.warn({ resource: keyOf(resource) }, `tidying up failed: ${error.message}`);
-      return false;
+      memory.untidy = (memory.untidy ?? 0) + 1;
+      const message = `Old Secrets stay, since tidying up keeps failing: ${error.message}. Check the controller's rights and admission policies.`;
+      if (memory.untidy >= LASTING_FAILURES) warnings.push({ source: "history", reason: "CleanupFailed", message });
     }
+    if (memory.keeper.warning) warnings.push(memory.keeper.warning);
+    return { warnings, retry: warnings.length > 0 || memory.untidy !== undefined };
   }
 
   forget(key: string): void {
@@ -80,12 +101,14 @@ export class Targets {
 
   #memoryOf(resource: Resource): Memory {
     const key = keyOf(resource);
-    if (this.#memory.get(key)?.uid !== resource.uid) this.#memory.set(key, { uid: resource.uid });
+    if (this.#memory.get(key)?.uid !== resource.uid)
+      this.#memory.set(key, { uid: resource.uid, keeper: new Keeper(this.#context) });
     return this.#memory.get(key) as Memory;
   }
 
   async #deleteIfOwned(resource: Resource, name: string): Promise<void> {
-    const { namespace } = resource;
+    const { namespace, spec } = resource;
+    if (referencedKeys(spec, name).length > 0) return;
     const secret = await this.#context.secrets.read(namespace, name);
     if (!secret?.owners.some(({ uid, controller }) => controller && uid === resource.uid)) return;
     const { uid, resourceVersion } = secret;

@@ -3,10 +3,9 @@ import { targetName } from "../api/resource.ts";
 import type { Client } from "../kube/client.ts";
 import type { Clock } from "../kube/clock.ts";
 import { keyOf, pathOf, SECRETS } from "../kube/objects.ts";
+import { type Alterations, alterations } from "./altered.ts";
 import { secretBody } from "./body.ts";
 import type { SecretCache } from "./cache.ts";
-import type { History } from "./history.ts";
-import { keepRevision } from "./keep.ts";
 import { type LiveSecret, liveSecret, type RawSecret } from "./live-secret.ts";
 import type { Applied, Observed } from "./observe.ts";
 import { confirmAlive } from "./ownership.ts";
@@ -17,10 +16,9 @@ export interface WriteContext {
   client: Client;
   clock: Clock;
   secrets: SecretCache;
-  history: History;
 }
 
-export interface Written {
+export interface Written extends Alterations {
   applied: Applied & { content: Content };
   /** What happened to the data. */
   effect: "none" | "changed" | "repaired";
@@ -43,15 +41,13 @@ export async function writeSecret(context: WriteContext, observed: Observed, pla
     return liveSecret(await raw.catch(asRefusal), content);
   };
 
-  // Only the restarts tell whether the old content is needed as a way back.
-  await keepRevision(context.history, observed, plan);
   if (live && body?.metadata.ownerReferences?.some(({ uid }) => uid === resource.uid))
     await confirmAlive(context.client, resource).catch(asRefusal);
   const written = body && (await context.secrets.write(keyOf(resource), { namespace, name }, () => send(body)));
-  const madeByUs = !live || applied?.secretUID === live.uid;
-  const repaired = body?.data && applied?.secretName === name;
+  const repaired = written && written.content !== live?.content && applied?.secretName === name;
   return {
-    applied: { secretName: name, secretUID: madeByUs ? (written ?? live)?.uid : undefined, record, content },
+    applied: { secretName: name, secretUID: (written ?? live)?.uid, record, content },
     effect: changed ? "changed" : repaired ? "repaired" : "none",
+    ...(body && written && alterations(resource, body, content, written)),
   };
 }

@@ -11,7 +11,7 @@ import { connect, pathOf } from "./api.ts";
 import { ensurePrograms } from "./programs.ts";
 
 const CONTROLLERS =
-  "deployment,replicaset,statefulset,daemonset,garbagecollector,namespace,serviceaccount,clusterrole-aggregation";
+  "deployment,replicaset,statefulset,daemonset,garbagecollector,namespace,serviceaccount,clusterrole-aggregation,resourcequota";
 
 /** A handle on a running control plane, from the plain data that can be passed between processes. */
 export function attach(info) {

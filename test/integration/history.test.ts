@@ -35,18 +35,19 @@ describe.concurrent("history", () => {
     await eventually(async () => (await world.kept()).length === 0);
   });
 
-  test("is written before the Secret, which stays if it cannot be", async ({ world }) => {
+  test("is written before the Secret, which stays if that leaves Rollback no way back", async ({ world }) => {
+    await world.deploy("web", envFrom("shop"));
     await world.start();
-    await world.synced("shop", { A: "1" });
+    await world.synced("shop", { A: "1" }, { rollout: { ...AUTO.rollout, onFailure: "Rollback" } });
     world.proxy.intercept = ({ method, path }) =>
       method === "POST" && path.endsWith("/secrets") ? { status: 403 } : undefined;
     expect(condition(await world.change("shop", { A: "2" }), "Ready").message).toContain("quota");
     expect(await world.data("shop")).toEqual({ A: "1" });
-    await world.edit("shop", { revisionHistoryLimit: 0 });
+    await world.edit("shop", { rollout: { onFailure: "Halt" } });
     await world.holds("shop", { A: "2" });
   });
 
-  test("is written while the workloads are listed, and the Secret waits for both", async ({ world }) => {
+  test("is written before the workloads are listed, and the Secret waits for both", async ({ world }) => {
     await world.deploy("web", envFrom("shop"));
     await world.start();
     await world.synced("shop", { A: "1" }, AUTO);
@@ -71,11 +72,12 @@ describe.concurrent("history", () => {
 
     const next = (await world.kept())[0].metadata.name.replace(/1$/, "2");
     await world.createSecret(next, { THEIRS: "1" });
-    expect(condition(await world.change("shop", { A: "3" }), "Ready").message).toContain(
+    expect((await world.change("shop", { A: "3" })).status.warnings[0].message).toContain(
       `Secret ${next} is in the way`,
     );
     await world.removeSecret(next);
     await world.holds("shop", { A: "3" });
+    await eventually(async () => expect(await world.keptRevisions()).toEqual([1, 2]));
   });
 });
 

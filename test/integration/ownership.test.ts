@@ -144,10 +144,10 @@ describe.concurrent("the creation policy", () => {
     await world.editSecret("shop", { THEIRS: "x" });
     await world.change("shop", { B: "2" });
     expect(await world.data("shop")).toEqual({ B: "2", THEIRS: "x" });
-    expect(await become("Orphan")).toEqual([0, 3]);
+    expect(await become("Orphan")).toEqual([0, 4]);
     expect(await world.data("shop")).toEqual({ B: "2" });
-    expect(await become("Merge")).toEqual([0, 3]);
-    expect(await become("Owner")).toEqual([1, 3]);
+    expect(await become("Merge")).toEqual([0, 4]);
+    expect(await become("Owner")).toEqual([1, 4]);
   });
 
   test("decides what outlives the resource, as does --cascade=orphan", async ({ world }) => {

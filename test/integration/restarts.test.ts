@@ -327,7 +327,7 @@ describe.concurrent("one restart follows", () => {
     );
     await world.deploy("b", envKey("shop", "B"));
     await setUp(world);
-    await world.rolledOut("shop", 1);
+    await world.rolledOut("shop", 2);
     expect(await world.allRestarts("web", "b")).toEqual({ web: 1, b: 0 });
   });
 

@@ -50,6 +50,7 @@ const EXPECTED_REASONS = [
   "Forbidden",
   "DecryptionFailed",
   "RevisionNotFound",
+  "WriteFailed",
 ];
 
 export function falseAlarms(resource) {

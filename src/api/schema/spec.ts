@@ -3,7 +3,7 @@ import { DEFAULTS } from "../defaults.ts";
 import { DURATION_PATTERN, durationMs } from "../duration.ts";
 import { durationOrZero, type Rule, secretRef, text, withRules } from "./parts.ts";
 import { sourceSchema } from "./source.ts";
-import { targetSchema } from "./target.ts";
+import { labelMap, targetSchema } from "./target.ts";
 
 const rollout = z.strictObject({
   auto: z
@@ -69,6 +69,9 @@ const fields = z.strictObject({
     .describe(
       `How many earlier contents to keep in the cluster, at most 50. Default: ${DEFAULTS.revisionHistoryLimit}.`,
     ),
+  revisionLabels: labelMap()
+    .optional()
+    .describe("Labels for the revisions that are kept from now on. They never get `target.labels`."),
   pinnedRevision: z.int().min(1).optional().describe("Serve this kept revision, whatever Occson holds."),
 });
 

@@ -12,9 +12,10 @@ const condition = z.object({
 });
 
 const warning = z.object({
-  source: z.string().describe("The source's path."),
+  source: z.string().describe("The source's path, or the Secret or field that it is about."),
+  reason: z.string().optional().describe("The cause in one word, unless it is about a document."),
   line: z.int().optional().describe("The line in the document."),
-  message: z.string().describe("How it was read."),
+  message: z.string().describe("What is amiss, and what to do."),
 });
 
 const keyNames = z.array(z.string()).optional();
@@ -27,6 +28,7 @@ const historyEntry = z.object({
   removed: keyNames.describe("Keys that it removed."),
   omitted: z.int().optional().describe("How many more keys it touched: each list holds at most 20."),
   restores: z.int().optional().describe("The revision that a rollback or pin took this content from."),
+  adopted: z.boolean().optional().describe("This is the data that the Secret had before the resource replaced it."),
 });
 
 const workload = z.object({
@@ -53,6 +55,7 @@ const refused = z.object({
         revision: z.int().describe("The revision that was rolled back."),
         digest: z.string().describe("Its keyed digest."),
         cause: z.string().describe("The workload that failed with it."),
+        assumed: z.boolean().optional().describe("The digest was lost, and is that of what Occson held afterwards."),
       }),
     )
     .describe("At most 16, newest first."),
@@ -67,14 +70,15 @@ export const statusSchema = z
       .meta({ "x-kubernetes-list-type": "map", "x-kubernetes-list-map-keys": ["type"] })
       .describe("The resource's state, in the form that kstatus reads."),
     secretName: z.string().optional().describe("The Secret that was last written."),
-    secretUID: z.string().optional().describe("That Secret's UID, if the controller made it."),
+    secretUID: z.string().optional().describe("That Secret's UID."),
     revision: z.int().optional().describe("Counts changes of content from 1. A rollback or pin takes a new number."),
     digest: z.string().optional().describe("A keyed digest of the content, which tells an edit from a change."),
     lastChangeTime: time.optional().describe("When the content last changed."),
     keyCount: z.int().optional().describe("How many keys this resource writes."),
     lastHandledRequest: z.string().optional().describe("The last `requested-at` annotation that was tried."),
     lastHandledRetry: z.string().optional().describe("The last `retry-at` annotation that was tried."),
-    warnings: z.array(warning).optional().describe("At most 20 places where parsers would disagree."),
+    warnings: z.array(warning).optional().describe("At most 20 things that need a look, though they stop nothing."),
+    warningCount: z.int().optional().describe("How many there are, for `kubectl get`."),
     history: z.array(historyEntry).optional().describe("The current revision and the kept ones, newest first."),
     refused: refused
       .optional()

@@ -2,6 +2,17 @@ import { z } from "zod";
 import { GROUP, REFUSED_SECRET_TYPES } from "../names.ts";
 import { LABEL_WORD, mapOf, objectName, QUALIFIED_NAME, SECRET_KEY, secretKey, text, withRules } from "./parts.ts";
 
+export const labelMap = () =>
+  metadataMap(
+    z
+      .string()
+      .max(63)
+      .regex(
+        new RegExp(`^(${LABEL_WORD})?$`),
+        "must have only letters, digits, -, _ and ., with a letter or digit at each end",
+      ),
+  );
+
 const metadataMap = (values: z.ZodString) =>
   withRules(
     mapOf(values, 64),
@@ -38,18 +49,8 @@ const fields = z.strictObject({
     message: "service-account and bootstrap tokens cannot be written",
   })
     .optional()
-    .describe("The Secret's type. Default: `Opaque`. To change it, delete the Secret or rename the target."),
-  labels: metadataMap(
-    z
-      .string()
-      .max(63)
-      .regex(
-        new RegExp(`^(${LABEL_WORD})?$`),
-        "must have only letters, digits, -, _ and ., with a letter or digit at each end",
-      ),
-  )
-    .optional()
-    .describe("Labels for the Secret. The resource's own are never copied."),
+    .describe("The Secret's type. Default: `Opaque`. Kubernetes cannot change the type of a Secret that exists."),
+  labels: labelMap().optional().describe("Labels for the Secret. The resource's own are never copied."),
   annotations: metadataMap(z.string().max(16_384))
     .optional()
     .describe("Annotations for the Secret. The resource's own are never copied."),

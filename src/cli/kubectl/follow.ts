@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, InvalidArgumentError } from "commander";
 import { conditionOf } from "../../api/conditions.ts";
 import { durationMs } from "../../api/duration.ts";
+import { describeWarning } from "../../api/warnings.ts";
 import type { Cluster, Resource } from "./cluster.ts";
 
 export interface WaitFlags {
@@ -35,8 +36,8 @@ export async function follow(
   if (!flags.wait) return;
   const deadline = performance.now() + durationMs(flags.timeout);
   const said = new Map<string, string>();
-  const say = (subject: string, text: string): void => {
-    if (said.get(subject) !== text) console.log(`${subject}: ${text}`);
+  const say = (subject: string, text = ""): void => {
+    if (said.get(subject) !== text) console.log(text ? `${subject}: ${text}` : subject);
     said.set(subject, text);
   };
   for (;;) {
@@ -56,10 +57,11 @@ export async function follow(
 }
 
 /** Returns whether all has ended well. */
-function report({ status }: Resource, say: (subject: string, text: string) => void): boolean {
+function report({ status }: Resource, say: (subject: string, text?: string) => void): boolean {
   const [ready, rolledOut] = [conditionOf(status, "Ready"), conditionOf(status, "RolledOut")];
   if (ready?.status !== "True") throw new Error(`${ready?.reason}: ${ready?.message}`);
   say(`Secret ${status.secretName}`, `revision ${status.revision}, ${ready.reason}`);
+  for (const warning of status.warnings ?? []) say(`Warning: ${describeWarning(warning)}`);
   for (const { kind, name, state, message } of status.rollout?.workloads ?? []) {
     say(`${kind} ${name}`, message ? `${state}. ${message}` : state);
   }
