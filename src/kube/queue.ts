@@ -1,5 +1,6 @@
 import { backoff, type Clock } from "./clock.ts";
 import { Lanes } from "./lanes.ts";
+import { Places } from "./places.ts";
 
 export type Outcome =
   | { next: "done" }
@@ -25,10 +26,16 @@ const FREE_RETRIES = 3;
 /** Runs that need no I/O would follow each other without a break, and hold up every socket and timer. */
 const RUNS_BETWEEN_BREAKS = 32;
 
-/** Holds each key once. A key is never with two workers, and any number of adds during a run cause one more run. */
+const namespaceOf = (key: string): string => key.slice(0, key.indexOf("/") + 1);
+
+/**
+ * Holds each key once. A key is never with two workers, and any number of adds during a run cause one more run.
+ * Namespaces take turns, and one whose runs hang holds up no other.
+ */
 export class WorkQueue {
   readonly #options: QueueOptions;
-  readonly #lanes = new Lanes<string>();
+  readonly #lanes = new Lanes(namespaceOf);
+  readonly #places: Places;
   readonly #queuedAt = new Map<string, number>();
   readonly #running = new Map<string, { since: number; done: Promise<void>; again?: "urgent" | "background" }>();
   readonly #delayed = new Map<string, { due: number; cancel: () => void }>();
@@ -39,6 +46,7 @@ export class WorkQueue {
 
   constructor(options: QueueOptions) {
     this.#options = options;
+    this.#places = new Places(options.clock, options.workers, () => this.#dispatchSoon());
   }
 
   get depth(): number {
@@ -108,8 +116,8 @@ export class WorkQueue {
 
   #dispatch(): void {
     this.#dispatching = false;
-    while (this.#state === "started" && this.#running.size < this.#options.workers) {
-      const key = this.#lanes.take();
+    while (this.#state === "started") {
+      const key = this.#places.next(this.#lanes);
       if (key === undefined) return;
       this.#runsSinceBreak++;
       this.#run(key);
@@ -120,11 +128,13 @@ export class WorkQueue {
     const since = this.#options.clock.now();
     this.#options.onStart?.(since - (this.#queuedAt.get(key) ?? since));
     this.#queuedAt.delete(key);
+    const leave = this.#places.take(namespaceOf(key));
     const done = Promise.resolve(key)
       .then(this.#options.handle)
       .then((outcome) => {
         const again = this.#running.get(key)?.again;
         this.#running.delete(key);
+        leave();
         this.#schedule(key, outcome);
         if (again) this.add(key, again === "urgent");
         this.#dispatchSoon();

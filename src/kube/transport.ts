@@ -18,6 +18,8 @@ export interface TransportOptions extends ExchangeOptions {
   maxInFlight?: number;
 }
 
+const namespaceOf = ({ path }: Call): string => /\/namespaces\/([^/?]+)/.exec(path)?.[1] ?? "";
+
 const THROTTLED_TRIES = 5;
 /** An API server that has just started answers 403 until it has read its roles. */
 const STARTING_MS = 15_000;
@@ -37,12 +39,12 @@ export class Transport {
     this.#options = options;
     this.#exchangeOptions = { ...options, onAnswer: (method, code) => this.#onAnswer(method, code) };
     this.#sessions = new Sessions(connection, options.clock);
-    this.#inFlight = new Limiter(options.maxInFlight ?? 64);
+    this.#inFlight = new Limiter(options.clock, options.maxInFlight ?? 64);
   }
 
   /** Throws an ApiError, or the signal's reason. A call may be sent twice, so guard each write by a version or a name. */
   send<T>(call: Call): Promise<T> {
-    return call.unqueued ? this.#retrying(call) : this.#inFlight.run(() => this.#retrying<T>(call));
+    return call.unqueued ? this.#retrying(call) : this.#inFlight.run(() => this.#retrying<T>(call), namespaceOf(call));
   }
 
   close(): void {

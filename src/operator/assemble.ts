@@ -136,7 +136,7 @@ export function assemble(
         clock,
         metrics,
       });
-      const sources = new Sources({ clock, secrets, wake, fetcher, renderer: new Renderer(log) });
+      const sources = new Sources({ clock, secrets, wake, fetcher, renderer: new Renderer(clock, log) });
       const history = new History(writer, historyIndex, digester);
       const secretContext = { ...common, secrets, digester, history, rivalsOf: resources.rivalsOf.bind(resources) };
       const steps = { sources, targets: new Targets(secretContext), rollouts };

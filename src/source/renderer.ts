@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { contentOf, type Rendered } from "../api/content.ts";
 import { Failure } from "../api/reasons.ts";
 import type { Source, Spec } from "../api/types.ts";
+import type { Clock } from "../kube/clock.ts";
 import { Limiter } from "../kube/limiter.ts";
 import { decrypt } from "../occson/cipher.ts";
 import { render } from "../render/index.ts";
@@ -27,9 +28,10 @@ export class Renderer {
   readonly #log: Logger;
   /** Stretched keys are costly, so their plaintexts live as long as the answer does. */
   readonly #plaintexts = new WeakMap<Answer, Map<string, Promise<Buffer>>>();
-  readonly #heavy = new Limiter(HEAVY_AT_ONCE);
+  readonly #heavy: Limiter;
 
-  constructor(log: Logger) {
+  constructor(clock: Clock, log: Logger) {
+    this.#heavy = new Limiter(clock, HEAVY_AT_ONCE);
     this.#log = log;
   }
 

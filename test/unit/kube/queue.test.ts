@@ -44,6 +44,38 @@ test("urgent keys go first, but do not starve the rest", async () => {
   expect([keys().indexOf("raised"), keys().indexOf("poll")]).toEqual([0, 7]);
 });
 
+test("namespaces take turns, and one alone has all the workers", async () => {
+  const gate = Promise.withResolvers();
+  const { clock, queue, keys } = queueOf(() => gate.promise, 4);
+  for (let index = 0; index < 10; index++) queue.add(`big/${index}`);
+  await clock.advance();
+  expect(queue.active).toBe(4);
+  queue.add("small/0");
+  gate.resolve({ next: "done" });
+  await clock.advance();
+  expect(keys().indexOf("small/0")).toBe(5);
+});
+
+test("a namespace whose runs hang gets no more workers, and leaves each other one its share", async () => {
+  const { clock, queue, keys } = queueOf(
+    async (key) => (key.startsWith("quick") ? { next: "done" } : new Promise(() => {})),
+    8,
+  );
+  const started = () => Object.values(Object.groupBy(keys(), (key) => key.split("/")[0])).map(({ length }) => length);
+  for (const namespace of ["hung", "stuck", "quick"]) {
+    for (let index = 0; index < 20; index++) queue.add(`${namespace}/${index}`);
+    await clock.advance(500);
+  }
+  expect(started()).toEqual([8, 4, 20]);
+});
+
+test("when every namespace is slow, no more than the workers run", async () => {
+  const { clock, queue } = queueOf(() => new Promise(() => {}), 8);
+  for (let index = 0; index < 100; index++) queue.add(`namespace${index}/a`);
+  await clock.advance(10_000);
+  expect(queue.active).toBe(8);
+});
+
 test("of two delays the earlier wins", async () => {
   const { clock, queue, times } = queueOf();
   for (const ms of [5000, 1000, 3000]) queue.addAfter("a", ms);

@@ -17,7 +17,7 @@ function setUp(answer) {
   const [clock, fetches] = [manualClock(), []];
   const api = { get: async ({ path }) => fetches.push({ path, at: clock.now() }) && answer(path) };
   const fetcher = new Fetcher({ api, apiUrl: "http://127.0.0.1:1", allowedOrigins: [], clock, metrics: new Metrics() });
-  const context = { clock, fetcher, renderer: new Renderer(createLogger("silent")) };
+  const context = { clock, fetcher, renderer: new Renderer(clock, createLogger("silent")) };
   const follow = (path, refreshInterval, urgent = true) => {
     const poller = Object.assign(
       new Poller(context, { sources: [{ path }], refreshInterval }, CREDENTIALS, () => poller.wakes++),
@@ -76,7 +76,7 @@ test("a key is stretched once for an unchanged ciphertext, off the event loop", 
       return ciphertext;
     },
   };
-  const renderer = new Renderer(createLogger("silent"));
+  const renderer = new Renderer(manualClock(), createLogger("silent"));
   const open = (passphrase) => renderer.render({ sources: [{ path: ".env", encryption }] }, [answer], [{ passphrase }]);
   let turns = 0;
   const ticker = setInterval(() => turns++, 0);
