@@ -1,4 +1,29 @@
 import { defineConfig } from "vitest/config";
+import { nodeProblem } from "./test/node/host/needs.ts";
+
+/** The tests on a real kubelet. `npm run test:node` and CI run them or fail, and anything else may leave them out. */
+async function nodeProject() {
+  const asked = process.env.TEST_NODE_OPTIONS;
+  const problem = asked || process.env.CI ? undefined : await nodeProblem();
+  if (problem && process.env.npm_lifecycle_event === "test") {
+    process.once("exit", () => console.error(`Left out, since ${problem}: the tests on a real node, in test/node`));
+  }
+  if (problem) return [];
+  const test = {
+    name: "node",
+    include: ["test/node/**/*.test.ts"],
+    // That file tests the project's own node, which another cluster replaces.
+    exclude: JSON.parse(asked ?? "{}").kubeconfig ? ["test/node/host.test.ts"] : [],
+    globalSetup: "test/node/support/global-setup.ts",
+    testTimeout: 480_000,
+    hookTimeout: 300_000,
+    // These wait for real pods, so they all run at once, when the other tests have left them the processor.
+    sequence: { groupOrder: 1 },
+    maxWorkers: 8,
+    maxConcurrency: 16,
+  };
+  return [{ test }];
+}
 
 export default defineConfig({
   test: {
@@ -19,6 +44,7 @@ export default defineConfig({
           maxConcurrency: 8,
         },
       },
+      ...(await nodeProject()),
     ],
   },
 });

@@ -1,9 +1,11 @@
 # Programs that tests need, from Debian.
 
-# install_tools FOLDER: puts dockerd, with what it runs, and promtool on PATH.
+# install_tools FOLDER: puts dockerd, what the real node runs, and promtool on PATH.
 # Their packages are unpacked and not installed, since installing them would start and enable system services.
 install_tools() {
-  local folder=$1 packages=(docker.io containerd runc) needs=(curl) package
+  local folder=$1 package
+  local packages=(docker.io containerd runc containernetworking-plugins busybox-static)
+  local needs=(curl conntrack iproute2 iptables openssl procps)
   local apt=(apt-get -qq -o DPkg::Lock::Timeout=300 -o Acquire::Retries=3)
   export DEBIAN_FRONTEND=noninteractive
   "${apt[@]}" update
@@ -19,5 +21,5 @@ install_tools() {
   done
   python3 -c 'import ensurepip' 2>/dev/null || needs+=(python3-venv)
   "${apt[@]}" satisfy --yes --no-install-recommends "${needs[@]}"
-  export PATH="$folder/usr/bin:$folder/usr/sbin:$PATH"
+  export PATH="$folder/usr/bin:$folder/usr/sbin:$folder/bin:$PATH" CNI_PATH=$folder/usr/lib/cni
 }

@@ -20,11 +20,14 @@ export function pathOf(kind, namespace, name, apiVersion = API_VERSIONS[kind] ??
   return `${root}${namespace ? `/namespaces/${namespace}` : ""}/${plural(kind)}${name ? `/${name}` : ""}`;
 }
 
-export function connect({ server, ca, token }) {
-  const agent = new Agent({ ca, keepAlive: true, timeout: 20_000 });
+export function connect({ server, ca, token = undefined, cert = undefined, key = undefined }) {
+  const agent = new Agent({ ca, cert, key, keepAlive: true, timeout: 20_000 });
   const open = (method, path, body, type, signal) =>
     new Promise((resolve, reject) => {
-      const headers = { authorization: `Bearer ${token}`, "content-type": type ?? "application/json" };
+      const headers = {
+        ...(token && { authorization: `Bearer ${token}` }),
+        "content-type": type ?? "application/json",
+      };
       request(server + path, { method, agent, headers, signal }, resolve)
         .on("error", reject)
         .end(body === undefined ? undefined : JSON.stringify(body));

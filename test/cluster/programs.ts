@@ -12,20 +12,27 @@ const PACKAGES = {
   "kube-controller-manager": "k8s.io/kubernetes/cmd/kube-controller-manager",
   kubectl: "k8s.io/kubernetes/cmd/kubectl",
   helm: "helm.sh/helm/v4/cmd/helm",
+  kubelet: "k8s.io/kubernetes/cmd/kubelet",
+  "kube-scheduler": "k8s.io/kubernetes/cmd/kube-scheduler",
+  "kube-proxy": "k8s.io/kubernetes/cmd/kube-proxy",
+  coredns: "./coredns",
 };
-const NAMES = Object.keys(PACKAGES);
+const CONTROL_PLANE = ["kube-apiserver", "etcd", "kube-controller-manager", "kubectl", "helm"];
+/** The real node needs the control plane's programs and four more. */
+export const NODE_PROGRAMS = Object.keys(PACKAGES);
 const pins = (file) => readFileSync(join(import.meta.dirname, file), "utf8");
 
-/** The folder that holds all five programs. */
-export async function ensurePrograms(env = process.env) {
-  const missingFrom = (folder) => NAMES.filter((name) => !existsSync(join(folder, name)));
+/** The folder that holds the named programs. */
+export async function ensurePrograms(env = process.env, names = CONTROL_PLANE) {
+  const missingFrom = (folder) => names.filter((name) => !existsSync(join(folder, name)));
   if (env.KUBE_BIN) {
     const missing = missingFrom(env.KUBE_BIN);
     if (missing.length > 0) throw new Error(`KUBE_BIN names ${env.KUBE_BIN}, which lacks ${missing.join(", ")}.`);
     return resolve(env.KUBE_BIN);
   }
 
-  const key = createHash("sha256").update(pins("go.mod")).update(pins("go.sum")).digest("hex").slice(0, 16);
+  const sources = ["go.mod", "go.sum", "coredns/main.go"].map(pins).join("");
+  const key = createHash("sha256").update(sources).digest("hex").slice(0, 16);
   const folder = join(env.XDG_CACHE_HOME || join(homedir(), ".cache"), "occson-operator", `kube-${key}`);
   const missing = missingFrom(folder);
   if (missing.length === 0) return folder;
@@ -33,11 +40,11 @@ export async function ensurePrograms(env = process.env) {
   if (spawnSync("go", ["version"], { env }).status !== 0) {
     throw new Error(
       "The local control plane is built with Go, which is not on PATH. Install Go 1.26 or later (https://go.dev/dl), " +
-        `or set KUBE_BIN to a folder that holds ${NAMES.join(", ")}.`,
+        `or set KUBE_BIN to a folder that holds ${names.join(", ")}.`,
     );
   }
-  console.log(`Building the local control plane into ${folder}.`);
-  console.log("This happens once, and takes about ten minutes on two cores, most of it for kube-apiserver.");
+  console.log(`Building ${missing.join(", ")} into ${folder}.`);
+  console.log("This happens once. On two cores the control plane takes about ten minutes, and the node three more.");
   mkdirSync(folder, { recursive: true });
   for (const name of missing) await build(name, folder, env);
   return folder;
@@ -69,7 +76,7 @@ async function build(name, folder, env) {
   const started = performance.now();
   const report = (state) => {
     const seconds = Math.round((performance.now() - started) / 1000);
-    console.log(`  [${NAMES.indexOf(name) + 1}/${NAMES.length}] ${name}: ${state} (${seconds} s)`);
+    console.log(`  ${name}: ${state} (${seconds} s)`);
   };
   report("started");
   const ticker = setInterval(() => report(`${log.split("\n").length - 1} packages fetched or compiled`), 15_000);

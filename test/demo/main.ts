@@ -1,18 +1,27 @@
-/** `npm run demo`: the store, the controller and a real control plane on loopback. */
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import { startControlPlane } from "../cluster/control-plane.ts";
-import { startKubelet } from "../cluster/kubelet.ts";
+/** `npm run demo`: save, webhook, Secret, rollout and rollback. */
+import { dirname } from "node:path";
+import { Command } from "commander";
+import { withClusterOptions } from "../node/support/stage.ts";
 import { ENTRY } from "../support/command.ts";
-import { startController } from "../support/controller.ts";
-import { encode } from "../support/objects.ts";
-import { startStore } from "../support/store.ts";
-import { DOCUMENT, NAMESPACE, PASSPHRASE, play } from "./acts.ts";
+import { play } from "./acts.ts";
+import { localStage } from "./local.ts";
+import { realStage } from "./real.ts";
+import { DOCUMENT, PASSPHRASE } from "./script.ts";
+
+const options = withClusterOptions(new Command("npm run demo --"))
+  .description("Plays on a control plane on loopback, where no container runs, unless an option names real pods.")
+  .option("--node", "run real pods on the project's own node, which needs root and containerd")
+  .parse()
+  .opts();
 
 const parts = [];
-async function leave(code) {
-  for (const part of parts.splice(0).reverse()) await part.stop();
-  process.exit(code);
+let leaving;
+function leave(code) {
+  leaving ??= (async () => {
+    for (const part of parts.splice(0).reverse()) await Promise.resolve(part.stop()).catch(console.error);
+    process.exit(code);
+  })();
+  return leaving;
 }
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => void leave(0));
 
@@ -20,31 +29,23 @@ const started = (part) => parts.push(part) && part;
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
 try {
-  console.log("Starting etcd, kube-apiserver and kube-controller-manager on loopback.");
-  const cluster = started(await startControlPlane());
-  console.log("There is no kubelet: pods are marked ready, but no container runs.");
-  const kubelet = started(startKubelet(cluster.api));
-  const store = started(await startStore());
-  const controller = started(await startController({ kubeconfig: cluster.kubeconfig, apiUrl: store.url }));
-  const webhookSecret = await store.addWebhook(`${controller.webhookUrl}/${NAMESPACE}`);
-  const data = encode({ token: store.token, passphrase: PASSPHRASE, "webhook-secret": webhookSecret });
-  await cluster.api.create({ kind: "Secret", metadata: { namespace: NAMESPACE, name: "occson" }, data });
-  console.log(`The store is at ${store.url}, and sends its webhooks to the controller.`);
-
-  await play({ cluster, kubelet, store, controller, example: readFileSync("examples/basic.yaml", "utf8") });
+  const stage = await (Object.keys(options).length > 0 ? realStage(started, options) : localStage(started));
+  await play(stage);
 
   if (!process.stdout.isTTY) await leave(0);
+  const { cluster, store, namespace } = stage;
+  const path = [cluster.bin, dirname(process.execPath)].filter(Boolean).join(":");
   console.log(`
 It all stays up until Ctrl-C. In another terminal:
 
-  export KUBECONFIG=${quoted(cluster.kubeconfig)} PATH=${quoted(`${cluster.bin}:${join(process.execPath, "..")}`)}:"$PATH"
+  export KUBECONFIG=${quoted(cluster.kubeconfig)} PATH=${quoted(path)}:"$PATH"
   export OCCSON_API_URL=${store.url} OCCSON_ACCESS_TOKEN=${store.token} OCCSON_PASSPHRASE=${quoted(PASSPHRASE)}
   occson() { ${quoted(ENTRY)} "$@"; }
 
-  kubectl get odoc,secrets,deployments
-  echo DB_PASSWORD=mine | occson cp -f - occson:/${DOCUMENT}
-  occson status; occson history shop; occson rollback shop`);
+  kubectl -n ${namespace} get odoc,secrets,deployments,pods
+  echo DB_PASSWORD=mine | occson cp -f - ${DOCUMENT}
+  occson status -n ${namespace}; occson history shop -n ${namespace}; occson rollback shop -n ${namespace}`);
 } catch (error) {
-  console.error(`\nThe demo failed: ${error.message}`);
+  if (!leaving) console.error(`\nThe demo failed: ${error.message}`);
   await leave(1);
 }

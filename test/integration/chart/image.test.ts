@@ -2,7 +2,8 @@
 import { expect, inject, onTestFinished } from "vitest";
 import { installRights, leaseOf, renderChart } from "../../cluster/chart.ts";
 import { attach } from "../../cluster/control-plane.ts";
-import { buildImage, engineTest, runContainer } from "../../support/engine.ts";
+import { engineTest, runContainer } from "../../support/engine.ts";
+import { buildImage } from "../../support/image.ts";
 import { encode } from "../../support/objects.ts";
 import { seal } from "../../support/occson.ts";
 import { freePort } from "../../support/ports.ts";

@@ -1,0 +1,41 @@
+/** The demo's default stage: the store, the controller and a real control plane on loopback, where no container runs. */
+import assert from "node:assert/strict";
+import { startControlPlane } from "../cluster/control-plane.ts";
+import { startKubelet } from "../cluster/kubelet.ts";
+import { startController } from "../support/controller.ts";
+import { encode, envFrom, envKey } from "../support/objects.ts";
+import { startStore } from "../support/store.ts";
+import { PASSPHRASE } from "./script.ts";
+
+export async function localStage(started) {
+  const namespace = "default";
+  console.log("Starting etcd, kube-apiserver and kube-controller-manager on loopback.");
+  const cluster = started(await startControlPlane());
+  console.log("There is no kubelet: pods are marked ready, but no container runs. --node runs real ones.");
+  const kubelet = started(startKubelet(cluster.api));
+  const store = started(await startStore());
+  const controller = started(await startController({ kubeconfig: cluster.kubeconfig, apiUrl: store.url }));
+  const webhookSecret = await store.addWebhook(`${controller.webhookUrl}/${namespace}`);
+  const data = encode({ token: store.token, passphrase: PASSPHRASE, "webhook-secret": webhookSecret });
+  await cluster.api.create({ kind: "Secret", metadata: { namespace, name: "occson" }, data });
+  console.log(`The store is at ${store.url}, and sends its webhooks to the controller.`);
+
+  return {
+    cluster,
+    namespace,
+    store,
+    spec: { webhookSecretRef: { name: "occson" } },
+    timeout: "5s",
+    pods: { api: envFrom("shop"), mailer: envKey("shop", "SMTP_HOST"), worker: envKey("shop", "DB_PASSWORD") },
+    async kubectl(...args) {
+      const { code, output } = await cluster.kubectl(args);
+      assert.equal(code, 0, output);
+      return output;
+    },
+    /** The next pod stands for one that cannot log in to its database. */
+    expectBadPod() {
+      let failing = 1;
+      kubelet.hold = () => failing-- > 0;
+    },
+  };
+}

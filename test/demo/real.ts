@@ -1,0 +1,35 @@
+/** The demo's stage with real pods: the chart and its store, on the project's own node or on a throwaway cluster. */
+import { randomUUID } from "node:crypto";
+import { app } from "../node/support/apps.ts";
+import { createNamespace } from "../node/support/release.ts";
+import { openStage } from "../node/support/stage.ts";
+import { encode } from "../support/objects.ts";
+import { BAD_PASSWORD, PASSPHRASE } from "./script.ts";
+
+const key = (name) => [{ name, valueFrom: { secretKeyRef: { name: "shop", key: name } } }];
+const ready = `[ "$DB_PASSWORD" != ${BAD_PASSWORD} ]`;
+
+export async function realStage(started, { kubeconfig, image }) {
+  console.log(kubeconfig ? `Using the cluster of ${kubeconfig}.` : "Starting a node, and building the image.");
+  const { cluster, store } = started(await openStage({ kubeconfig, image, share: true }));
+  console.log("The chart runs there with its store, which sends its webhooks to the controller. The pods are real.");
+  const namespace = `demo-${randomUUID().slice(0, 8)}`;
+  await createNamespace(cluster, namespace);
+  started({ stop: () => cluster.api.remove("Namespace", undefined, namespace) });
+  const data = encode({ token: store.token, passphrase: PASSPHRASE });
+  await cluster.api.create({ kind: "Secret", metadata: { namespace, name: "occson" }, data });
+
+  return {
+    cluster,
+    namespace,
+    store,
+    spec: {},
+    timeout: "30s",
+    pods: {
+      api: app({ envFrom: ["shop"], ready }),
+      mailer: app({ env: key("SMTP_HOST") }),
+      worker: app({ env: key("DB_PASSWORD"), ready }),
+    },
+    kubectl: (...args) => cluster.kubectl(["-n", namespace, ...args]),
+  };
+}
