@@ -93,7 +93,7 @@ export function readUpload(reply: Reply, address: Address): "created" | "updated
       throw failure(
         reply,
         "PaymentRequired",
-        `The workspace at ${origin} has lapsed or is at its limit of documents. Renew it, or remove a document.`,
+        `The workspace at ${origin} has lapsed or is at its limit of documents. Renew it, or download a document that you can spare and remove it.`,
       );
     if (reply.status === 403)
       throw failure(reply, "Forbidden", `${origin} refused the access token. Check that it is enabled and may write.`);

@@ -80,8 +80,13 @@ async function metrics() {
 /** The commands that the package installs, the library's exports, and its classes' methods. */
 async function library() {
   const exported = Object.entries(await import(`${ROOT}dist/index.js`));
+  // A caller cannot tell an inherited method from a class's own.
+  const namesOf = (prototype) =>
+    prototype && prototype !== Object.prototype
+      ? [...Object.getOwnPropertyNames(prototype), ...namesOf(Object.getPrototypeOf(prototype))]
+      : [];
   const methods = ([name, value]) =>
-    Object.getOwnPropertyNames(value.prototype ?? {})
+    namesOf(value.prototype)
       .filter((method) => method !== "constructor")
       .map((method) => `${name}.${method}`);
   return [
