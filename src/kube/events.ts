@@ -24,6 +24,8 @@ const MOST_WAITING = 1000;
 /** Lets the write that an Event tells of reach its watchers first. */
 const FIRST_WAIT_MS = 10;
 const TRICKLE_MS = 500;
+/** An Event that takes longer than this holds up only those of its own namespace. */
+const PATIENCE_MS = 250;
 
 /** Sends Events one at a time in the background. They are a courtesy: one that fails or overflows is dropped. */
 export class EventRecorder {
@@ -49,29 +51,43 @@ export class EventRecorder {
   }
 
   async #drain(): Promise<void> {
-    const { client, clock, log, component, busy } = this.#options;
+    const { client, clock, busy } = this.#options;
+    const underWay = new Map<string, Promise<unknown>>();
     await pause(clock, FIRST_WAIT_MS, client.signal);
-    for (let note = this.#waiting.shift(); note && !client.signal.aborted; note = this.#waiting.shift()) {
-      const { about, type, reason, message } = note;
-      const event = {
-        metadata: { generateName: `${about.name.slice(0, 40).replace(/[-.]+$/, "")}-` },
-        involvedObject: about,
-        type,
-        reason,
-        message: message.slice(0, 1024),
-        source: { component },
-        reportingComponent: component,
-        firstTimestamp: timestamp(note.at),
-        lastTimestamp: timestamp(note.at),
-        count: 1,
-      };
-      await client
-        .create(pathOf({ apiVersion: "v1", plural: "events" }, about.namespace), event, METADATA)
-        .catch((error) => {
-          if (error instanceof ApiError) log.debug(`an Event was dropped: ${error.message}`);
-        });
-      if (busy()) await pause(clock, TRICKLE_MS, client.signal);
+    while (this.#waiting.length + underWay.size > 0 && !client.signal.aborted) {
+      const index = this.#waiting.findIndex(({ about }) => !underWay.has(about.namespace));
+      const [note] = index < 0 ? [] : this.#waiting.splice(index, 1);
+      if (note) {
+        const { namespace } = note.about;
+        underWay.set(
+          namespace,
+          this.#send(note).then(() => underWay.delete(namespace)),
+        );
+      }
+      await Promise.race([...underWay.values(), pause(clock, PATIENCE_MS, client.signal)]);
+      if (note && busy()) await pause(clock, TRICKLE_MS, client.signal);
     }
     this.#sending = undefined;
+  }
+
+  async #send({ about, type, reason, message, at }: EventNote & { at: number }): Promise<void> {
+    const { client, log, component } = this.#options;
+    const event = {
+      metadata: { generateName: `${about.name.slice(0, 40).replace(/[-.]+$/, "")}-` },
+      involvedObject: about,
+      type,
+      reason,
+      message: message.slice(0, 1024),
+      source: { component },
+      reportingComponent: component,
+      firstTimestamp: timestamp(at),
+      lastTimestamp: timestamp(at),
+      count: 1,
+    };
+    await client
+      .create(pathOf({ apiVersion: "v1", plural: "events" }, about.namespace), event, METADATA)
+      .catch((error) => {
+        if (error instanceof ApiError) log.debug(`an Event was dropped: ${error.message}`);
+      });
   }
 }

@@ -81,7 +81,8 @@ export class Transport {
     // Its idle neighbours are likely dead too.
     if (error instanceof SilenceError || error instanceof StaleSocketError) session.http.dropIdle();
     if (hasStatus(error, 401)) this.#sessions.refuse(session);
-    if (hasStatus(error, 429)) {
+    // An admission webhook can refuse with any code, and speaks only of its own objects.
+    if (hasStatus(error, 429) && !error.explain().includes("admission webhook")) {
       const until = this.#options.clock.now() + (error.retryAfterMs ?? 1000);
       this.#throttledUntil = Math.max(this.#throttledUntil, until);
       return !call.unqueued && tries < THROTTLED_TRIES;

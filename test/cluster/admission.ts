@@ -18,7 +18,7 @@ const KIND = "MutatingWebhookConfiguration";
 export async function startAdmission(
   cluster,
   namespace,
-  { operations = ["CREATE", "UPDATE"], timeoutSeconds = 10 } = {},
+  { operations = ["CREATE", "UPDATE"], timeoutSeconds = 10, resources = ["secrets"] } = {},
 ) {
   const hung = new Set();
   let probed = false;
@@ -71,7 +71,7 @@ export async function startAdmission(
     matchConditions: [
       { name: "ours", expression: "request.dryRun || request.userInfo.username.startsWith('system:serviceaccount:')" },
     ],
-    rules: [{ apiGroups: [""], apiVersions: ["v1"], resources: ["secrets"], operations }],
+    rules: [{ apiGroups: [""], apiVersions: ["v1"], resources, operations }],
   };
   await cluster.api.create({ apiVersion: API_VERSION, kind: KIND, metadata: { name: namespace }, webhooks: [webhook] });
   // The API server learns of a webhook by a watch, a moment after it is made.
