@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { condition, decode } from "../support/objects.ts";
 import { checkStatus } from "../support/status-rules.ts";
 import { documentData, PLANTED } from "./estate.ts";
+import { isRefusal } from "./policies.ts";
 
 const numberIn = (value) => Number(value?.split("-").at(-1) ?? 0);
 
@@ -55,7 +56,9 @@ const EXPECTED_REASONS = [
 
 export function falseAlarms(resource) {
   const reason = condition(resource, "Ready")?.reason;
-  return reason && !EXPECTED_REASONS.includes(reason) ? [`a resource reported ${reason} without cause`] : [];
+  return reason && !EXPECTED_REASONS.includes(reason) && !isRefusal(resource)
+    ? [`a resource reported ${reason} without cause`]
+    : [];
 }
 
 /** `places` maps a name to text. The base64 forms are those of the mark at each of the three offsets. */

@@ -13,6 +13,7 @@ import { startWitness } from "../support/witness.ts";
 import { allCurrent, falseAlarms, flatness, leaks, wholeAndInOrder } from "./checks.ts";
 import { createEstate, PLANTED } from "./estate.ts";
 import { createFaults } from "./faults.ts";
+import { startPolicies } from "./policies.ts";
 import { startReplicas } from "./replicas.ts";
 
 const NAMESPACE = "soak";
@@ -28,10 +29,17 @@ export async function soak({ seed, seconds, resources, entry = undefined, recove
   const cleanUps = [() => cluster.stop()];
   try {
     const stage = await setStage(cluster, { seed, seconds, resources, entry }, cleanUps);
+    const policies = await startPolicies({ cluster, namespace: NAMESPACE, episodeMs: seconds >= LONG_S ? 9000 : 1500 });
+    cleanUps.push(policies.stop);
     log(`${resources} resources are in step. The faults begin, for ${seconds} s.`);
-    const { episodes, changes, samples } = await storm(stage, { seed, seconds, log });
+    const { episodes, changes, samples } = await storm({ ...stage, policies }, { seed, seconds, log });
     log("The faults have ended.");
-    return { episodes, changes, ...(await judge(stage, { samples: seconds >= LONG_S && samples, recoverySeconds })) };
+    return {
+      episodes,
+      changes,
+      admission: policies.met,
+      ...(await judge(stage, { samples: seconds >= LONG_S && samples, recoverySeconds })),
+    };
   } finally {
     for (const cleanUp of cleanUps.reverse()) await cleanUp();
   }
@@ -146,6 +154,7 @@ async function storm(stage, { seed, seconds, log }) {
     await Promise.all([
       inflict(faults.occsonFaults, seeded(seed + 3), seconds, episodeMs),
       inflict(faults.connectionFaults, seeded(seed + 4), seconds, episodeMs),
+      inflict(stage.policies.faults, seeded(seed + 7), seconds, episodeMs),
       // Growth shows only in a process that lives on, so these end after the first third.
       inflict(faults.processFaults, seeded(seed + 5), seconds / 3, long ? 20_000 : 4000),
     ]);

@@ -1,0 +1,58 @@
+/** The faults that a cluster's own rules cause: a quota, and admission that refuses, mutates, hangs or is down. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { startAdmission } from "../cluster/admission.ts";
+import { condition, PREFIX } from "../support/objects.ts";
+import { eventually } from "../support/wait.ts";
+
+const isRevision = ({ metadata }) => metadata.labels?.[`${PREFIX}revision`] !== undefined;
+const set = (path, value) => ({ patch: [{ op: "add", path, value }] });
+
+/** A pin serves a kept revision, so the check that each Secret is whole fails if their data is taken as it is. */
+const ADMISSION = {
+  "is down": () => "down",
+  hangs: () => "hang",
+  refuses: () => ({ deny: 403 }),
+  "refuses revisions": (secret) => (isRevision(secret) ? { deny: 400 } : undefined),
+  "adds to Secrets": (secret, { operation }) =>
+    isRevision(secret) && operation === "CREATE"
+      ? set("/data/ADDED", btoa("x"))
+      : set("/metadata/annotations/checked", "yes"),
+  "changes revisions": (secret, { operation }) =>
+    isRevision(secret) && operation === "CREATE" ? set("/data/VERSION", btoa("x")) : undefined,
+};
+
+/** Returns a group of named faults, and how many writes each kind of admission has met. */
+export async function startPolicies({ cluster, namespace, episodeMs }) {
+  const { api } = cluster;
+  const admission = await startAdmission(cluster, namespace, { timeoutSeconds: 3 });
+  const met = {};
+  const admissionFaults = Object.entries(ADMISSION).map(([name, decide]) => [
+    `admission ${name}`,
+    async () => {
+      admission.decide = (secret, request) => {
+        const verdict = decide(secret, request);
+        if (verdict) met[name] = (met[name] ?? 0) + 1;
+        return verdict;
+      };
+      await sleep(episodeMs);
+      // What hangs is left to time out.
+      admission.decide = () => undefined;
+    },
+  ]);
+  /** The API server may be restarting, and a call whose answer was lost may have been carried out. */
+  const insist = (call, doneStatus) =>
+    eventually(() => call().catch((error) => error.status === doneStatus), { timeout: 180_000, interval: 500 });
+  const fillQuota = async () => {
+    await insist(async () => {
+      const secrets = String((await api.list("Secret", namespace)).length);
+      await api.create({ kind: "ResourceQuota", metadata: { namespace, name: "full" }, spec: { hard: { secrets } } });
+    }, 409);
+    await sleep(2 * episodeMs);
+    await insist(() => api.remove("ResourceQuota", namespace, "full"), 404);
+  };
+  return { faults: [...admissionFaults, ["the quota is full", fillQuota]], met, stop: admission.stop };
+}
+
+/** A refusal of the Secret itself is the only InvalidSecret that these faults explain. */
+export const isRefusal = (resource) =>
+  condition(resource, "Ready").message.startsWith("The API server refused the Secret with 403");
