@@ -20,6 +20,7 @@ install_tools() {
     mapfile -t -O "${#needs[@]}" needs < <(dpkg-deb --field "$package" Depends | tr , '\n' | sed -n '/libjs/d; s/^ *\(lib\)/\1/p')
   done
   python3 -c 'import ensurepip' 2>/dev/null || needs+=(python3-venv)
+  command -v javac >/dev/null || needs+=(default-jdk-headless)
   "${apt[@]}" satisfy --yes --no-install-recommends "${needs[@]}"
   export PATH="$folder/usr/bin:$folder/usr/sbin:$folder/bin:$PATH" CNI_PATH=$folder/usr/lib/cni
 }

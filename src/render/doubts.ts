@@ -42,8 +42,11 @@ export function isEscapedPath(written: string): boolean {
 export const ESCAPED_PATH = "This looks like a Windows path, but its backslashes were read as escapes. Double them.";
 
 /** Shells, Java and Git join the next line. A password or a path may also end so, but not after a blank or a comma. */
-export const looksContinued = (value: string, nextLineStart: string | undefined): boolean =>
-  value.endsWith("\\") && (/[ \t,]/.test(value.at(-2) ?? "") || nextLineStart === " " || nextLineStart === "\t");
+export function looksContinued(value: string, nextLineStart = ""): boolean {
+  return (
+    value.endsWith("\\") && (/[ \t]/.test(nextLineStart) || (nextLineStart !== "" && /[ \t,]\\$/.test(value.slice(-2))))
+  );
+}
 
 export const CONTINUED =
   "A backslash ends the line. It was kept, and joined nothing. Put the value on one line, without it.";

@@ -74,7 +74,7 @@ class Expander {
     const name = split < 0 ? reference : reference.slice(0, split);
     const value = this.#lookUp(name, entry, depth);
     if (split >= 0) return value || this.#replace(reference.slice(split + 2), entry, depth);
-    return value ?? fail(entry, name === entry.key ? CIRCLE : name.includes(":") ? OTHER_SYNTAX : UNKNOWN);
+    return value ?? fail(entry, name === entry.key ? CIRCLE : name.includes(":") ? OTHER_SYNTAX : UNKNOWN_NAME);
   }
 
   /** In `PORT=${PORT:-80}` and `PATH=${PATH}:/bin`, the name cannot mean the entry itself. */
@@ -104,7 +104,7 @@ function fail({ line }: Entry, problem: string): never {
 
 const IF_LITERAL = "If it is no reference, write $${.";
 const UNCLOSED = `A \${ has no closing brace. Add it. ${IF_LITERAL}`;
-const UNKNOWN = `A reference names no key of this source or an earlier one, and the environment is never read. Add the key, or a default as in \${NAME:-text}. ${IF_LITERAL}`;
+export const UNKNOWN_NAME = `A reference names no key of this source or an earlier one, and the environment is never read. Add the key, or a default as in \${NAME:-text}. ${IF_LITERAL}`;
 const OTHER_SYNTAX = `A reference has a colon, and names no key. Write a default as \${NAME:-text}. ${IF_LITERAL}`;
 const CIRCLE = "The references of this value lead in a circle back to it. Write one of the values itself.";
 const NOT_TEXT = "A reference names a key whose value is not UTF-8 text. Use a template, with the filter base64.";

@@ -46,12 +46,15 @@ const WRITERS: Record<File["format"], Writer> = {
       // The blank keeps an empty entry from being taken for the padding of base64.
       const separator = value === "" || value === "=" ? " =" : "=";
       return {
-        text: `${escapeProperty(key).replace(/[ :=#!]/g, "\\$&")}${separator}${escapeProperty(value).replace(/^ | $/g, "\\ ")}`,
+        text: `${escapeProperty(key).replace(/[ :=#!]/g, "\\$&")}${separator}${escapeProperty(value).replace(EDGE_BLANK, "\\ ")}`,
       };
     },
     whole: asLines,
   },
 };
+
+/** Java drops a first blank, and editors a last one. We would refuse a lone PEM header as a block that was cut. */
+const EDGE_BLANK = /^ | $|(?<=^-----BEGIN) /g;
 
 const PROPERTY_ESCAPES: Readonly<Record<string, string>> = { "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 

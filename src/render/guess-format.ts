@@ -21,7 +21,7 @@ export function guessFormat(text: string, path: string): EntryFormat | undefined
   // A file that holds one password may look like one entry.
   const sure =
     second === undefined
-      ? /^(?:export |[A-Z][A-Z_]{2,}=)/.test(first) || /env|\.(properties|ini|ya?ml|toml)$/i.test(path)
+      ? /^(?:export |[A-Z][A-Z\d_]{3,}=)/.test(first) || /env|\.(properties|ini|ya?ml|toml)$/i.test(path)
       : isEntry(second) || /^[-"']/.test(second) || /=[ \t]*["'[]|[\\|>]$/.test(first);
   if (!sure) return undefined;
 

@@ -1,6 +1,7 @@
 /** Plaintexts and a spec in, a Secret's data out. It has no I/O, clock or randomness. */
 import { Failure } from "../api/reasons.ts";
 import type { SecretData, Spec, Warning } from "../api/types.ts";
+import { UNKNOWN_NAME } from "./expand.ts";
 import { nextTurn } from "./host.ts";
 import { LARGE_BYTES } from "./limits.ts";
 import { Merged } from "./merged.ts";
@@ -31,7 +32,8 @@ export async function render(
     const plaintext = plaintexts[index];
     const parsed = await readSource(source, plaintext, merged.use).catch((error: unknown) => {
       // A parser's own error may quote the document.
-      throw inSource(source.path, error instanceof Failure ? error : refusal(undefined, UNREADABLE));
+      const failure = inSource(source.path, error instanceof Failure ? error : refusal(undefined, UNREADABLE));
+      throw failure.message.endsWith(UNKNOWN_NAME) ? withAdvice(failure, merged.advice) : failure;
     });
     merged.add(source, parsed);
     // With `expand`, a small document can give much.

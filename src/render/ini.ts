@@ -47,7 +47,7 @@ export function parseIni(original: string): ParsedTree {
 const isComment = (content: string): boolean => content.startsWith("#") || content.startsWith(";");
 
 function sectionName(content: string, line: number): string {
-  const name = /^\[([^\]]+)\][ \t]*(?:[#;].*)?$/s.exec(content)?.[1];
+  const name = /^\[([^\]]+)\][ \t]*(?:[#;][^\]]*)?$/.exec(content)?.[1];
   if (name === undefined) throw refusal(line, "This is not a section's header. Write [name], alone on its line.");
   return name;
 }

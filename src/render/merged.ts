@@ -15,7 +15,7 @@ export class Merged {
   readonly entries = new Map<string, { entry: Entry<Value>; source: Source }>();
   /** Why keys may be missing: the first source that seems to have the wrong format. */
   advice: string | undefined;
-  readonly #warnings: (LineWarning & { source: string })[] = [];
+  readonly #warnings: (LineWarning & { source: Source })[] = [];
   readonly #late: Warning[] = [];
   readonly #used = new Set<string>();
 
@@ -25,7 +25,7 @@ export class Merged {
     if (advice) this.advice ??= `Source ${source.path}: ${advice}`;
     const many = warnings.length > MAX_HELD_WARNINGS;
     for (const { key, line, message } of warnings.slice(0, MAX_HELD_WARNINGS))
-      this.#warnings.push({ source: source.path, line, message, key: many ? undefined : key });
+      this.#warnings.push({ source, line, message, key: many ? undefined : key });
   }
 
   keys(): string[] {
@@ -43,7 +43,7 @@ export class Merged {
   warn(message: string, key?: string): void {
     const found = key === undefined ? undefined : this.entries.get(key);
     if (this.#late.length < MAX_WARNINGS)
-      this.#late.push({ source: found?.source.path ?? TARGET, line: found?.entry.line, message });
+      this.#late.push(warningAt(found?.source.path ?? TARGET, found?.entry.line, message));
   }
 
   refuse(key: string, problem: string, reason?: FailureReason): Failure {
@@ -53,11 +53,21 @@ export class Merged {
 
   /** Doubts about a value that reaches no part of the Secret are left out. Those about the target come first. */
   warnings(isWritten: (key: string) => boolean): Warning[] {
-    const relevant = this.#warnings.filter(({ key }) => key === undefined || isWritten(key) || this.#used.has(key));
-    return [...this.#late, ...relevant]
-      .slice(0, MAX_WARNINGS)
-      .map(({ source, line, message }) => (line === undefined ? { source, message } : { source, line, message }));
+    const kept = [...this.#late];
+    const seen = new Map<Source, Set<string>>();
+    for (const { source, key, line, message } of this.#warnings) {
+      if (kept.length === MAX_WARNINGS) break;
+      if (key !== undefined && !isWritten(key) && !this.#used.has(key)) continue;
+      // An alias repeats the doubts of its anchor.
+      const own = seen.get(source) ?? new Set();
+      if (!own.has(line + message)) kept.push(warningAt(source.path, line, message));
+      seen.set(source, own.add(line + message));
+    }
+    return kept;
   }
 }
+
+const warningAt = (source: string, line: number | undefined, message: string): Warning =>
+  line === undefined ? { source, message } : { source, line, message };
 
 const TOO_MANY_KEYS = `The sources have more than ${count(MAX_VALUES)} keys together. Split them among resources.`;

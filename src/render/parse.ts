@@ -66,12 +66,14 @@ function withFormatDoubts(parsed: Parsed, text: string, format: EntryFormat, pat
   }
   if (format !== "properties" && format !== "ini") return parsed;
   const guess = guessFormat(text, "");
-  // Flat YAML is also valid in both formats, and means the same.
-  const foreign =
-    guess === "yaml"
-      ? /:[ \t]*\r?\n[ \t]+\S/.test(text)
-      : guess === "json" || (format === "properties" && (guess === "ini" || guess === "toml"));
-  if (!guess || !foreign) return parsed;
+  if (!guess || !readsOtherwise(text, guess, format)) return parsed;
   const advice = formatAdvice(guess);
   return { ...parsed, advice, warnings: [{ message: advice }, ...parsed.warnings] };
+}
+
+/** Flat YAML and a plain .env mean the same in both formats. */
+function readsOtherwise(text: string, guess: EntryFormat, format: "properties" | "ini"): boolean {
+  if (guess === "yaml") return /:[ \t]*\r?\n[ \t]+\S/.test(text);
+  if (guess === "dotenv") return /^export[ \t]+\w+=/m.test(text);
+  return guess === "json" || (format === "properties" && guess !== "properties");
 }

@@ -40,12 +40,15 @@ function nodesOf(text: string): Properties["nodes"] {
   }
 }
 
-function check({ key, value, rawLines, separatorChar, startingLineNumber: line }: PropertyNode, above?: string): void {
+function check(
+  { key, value, escapedValue, rawLines, separatorChar, startingLineNumber: line }: PropertyNode,
+  above?: string,
+): void {
   const [first = ""] = rawLines;
   if (isFence(first)) throw refusal(line, FENCE);
   // Here alone the package differs from Java, which starts afresh on the next line.
   if (/^[ \t\f]*\\$/.test(first)) throw refusal(line, LONE_BACKSLASH);
-  if (isBarePem(value) || isBarePem(first)) throw refusal(line, BARE_PEM);
+  if (isBarePem(escapedValue) || isBarePem(first)) throw refusal(line, BARE_PEM);
   if (
     first.startsWith(`${key}=`, first.length - first.trimStart().length) &&
     separatorChar &&

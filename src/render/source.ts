@@ -12,6 +12,8 @@ import type { Lookup, Parsed } from "./parsed.ts";
 import { renamed } from "./rename.ts";
 import { decodeText, looksMislabelled } from "./text.ts";
 
+const OR_OPTIONAL = "If the Secret may lose this document's keys, set optional.";
+
 /** `earlier` gives the keys of the sources before this one, for `expand`. */
 export async function readSource(
   source: Source,
@@ -19,7 +21,7 @@ export async function readSource(
   earlier: Lookup = () => undefined,
 ): Promise<Parsed<Value>> {
   if (plaintext === undefined && !source.optional)
-    throw new Failure("DocumentNotFound", "The document does not exist. Upload it, or set optional.");
+    throw new Failure("DocumentNotFound", `The document does not exist. Upload it. ${OR_OPTIONAL}`);
   if (plaintext === undefined) return { entries: [], warnings: [] };
   if (plaintext.length > MAX_DOCUMENT_BYTES)
     throw new Failure("TooLarge", "The document is over 3 MiB, and a Secret holds 1 MiB. Split it.");
@@ -27,12 +29,9 @@ export async function readSource(
   const parsed = await parse(source, plaintext, earlier);
   if (parsed.entries.length > 0) return renamed(source, parsed);
   if (source.optional) return parsed;
-  const what = source.select
-    ? "What select leads to"
-    : source.document
-      ? `YAML document ${source.document}`
-      : "The document";
-  throw new Failure("EmptyDocument", `${what} is empty or has no entries. Fill it, or set optional.`);
+  const chosen = source.select ? "What select leads to" : source.document && `YAML document ${source.document}`;
+  const what = (plaintext.length > 0 && chosen) || "The document";
+  throw new Failure("EmptyDocument", `${what} is empty or has no entries. Fill it. ${OR_OPTIONAL}`);
 }
 
 async function parse(source: Source, bytes: Uint8Array, earlier: Lookup): Promise<Parsed<Value>> {

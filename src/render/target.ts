@@ -70,7 +70,7 @@ function invalidKey({ key, line, path }: Entry<Value>, source: Source): string {
   if (line === undefined) return `The document's name gives no valid key. ${KEY_RULE} Set key.`;
   if (key === "" && path) return "Nothing is left of the key after stripPrefix and keyCase. Change it, or them.";
   const shown = showKey(key, source);
-  const fix = `${KEY_RULE} Change, rename or exclude it${source.keyCase || /[^ -~]/.test(key) ? "" : ", or set keyCase"}.`;
+  const fix = `${KEY_RULE} Change, rename or exclude it${source.keyCase || /[^ -~]/.test(key) || !/\w/.test(key) ? "" : ", or set keyCase"}.`;
   return shown
     ? `The key is not valid: ${shown}. ${fix}`
     : `The key is not valid, or has an invisible character. ${fix}`;

@@ -23,7 +23,7 @@ export function decodeText(bytes: Uint8Array, encoding?: string): string {
     new Failure(
       "DecryptionFailed",
       `The document is not ${name.toUpperCase()} text: the passphrase is wrong, or it is in another encoding. ` +
-        "Check the passphrase, then name the encoding or treat the document as binary.",
+        "Check the passphrase, then name the encoding. Treat it as binary only if you know that the passphrase is right, since that lets garbage pass.",
     )
   );
 }
@@ -94,14 +94,15 @@ function utf16Order(sample: Uint8Array): "utf-16le" | "utf-16be" | undefined {
 }
 
 /**
- * Of random bytes, 38% are printable ASCII and 11% are control characters. Even the shortest garbage, of 15 bytes,
- * passes the first test only once in 50,000 times. The second is for scripts that have no ASCII.
+ * Of random bytes, 38% are printable ASCII and 12% are control characters. The weights are the bits of evidence that
+ * each kind of byte gives for text and against garbage, which reaches 12 bits at most once in thousands of times.
  */
 function isMostlyText(sample: Uint8Array): boolean {
-  const controls = sample.filter((byte) => byte < 0x80 && CONTROL.test(String.fromCharCode(byte))).length;
+  const ascii = sample.filter((byte) => byte < 0x80);
+  const controls = ascii.filter((byte) => CONTROL.test(String.fromCharCode(byte))).length;
   const invalid = (decode(sample, "utf-8", false) ?? "").split(REPLACEMENT).length - 1;
-  const high = sample.filter((byte) => byte >= 0x80).length;
-  return (
-    controls + (sample.length < 128 ? high : invalid) <= sample.length / 8 || (sample.length >= 128 && controls === 0)
-  );
+  const printable = ascii.length - controls;
+  if (printable - 1.4 * invalid - 3.5 * controls >= 12) return true;
+  // A very short text cannot gather that much, and one in another script has little ASCII.
+  return printable >= sample.length * (7 / 8) || (sample.length >= 128 && controls === 0);
 }

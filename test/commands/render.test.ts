@@ -39,6 +39,18 @@ const render = (input, args = [], env = {}) =>
   runCommand(["render", "-f", "-", ...args], { input, env: { OCCSON_API_URL: occson.url, ...env } });
 const local = (path, content) => ["--local", `${path}=${file(content)}`];
 
+test.each([
+  ["a misspelt kind", BASIC.replace("OccsonDocument", "OccsonDocumnet"), 'has no kind "OccsonDocumnet"'],
+  ["a bad name", manifest("sources: [{ path: a }]", "My_Shop"), "metadata.name: must have only lower-case letters"],
+  ["a bad key", manifest("sources: [{ path: a, key: a/b }]"), "key: must have only letters"],
+  ["a bad duration", manifest("sources: [{ path: a }]\n  refreshInterval: 1d"), "refreshInterval: must be"],
+  ["a bad timeout", manifest("sources: [{ path: a }]\n  rollout: { timeout: soon }"), "timeout: must be a duration"],
+])("%s is refused in words, beside a good resource", async (_, input, words) => {
+  const result = await render(`${BASIC}---\n${input}`, local("a/.env", "A=1"));
+  expect(result).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining(words) });
+  expect(result.stderr).not.toMatch(/pattern|\^/);
+});
+
 describe("with --local", () => {
   test("it needs no credentials, masks values and prints warnings with their lines", async () => {
     const result = await render(BASIC, local("/a/.env", "B=MARKED\nA=MARKED #1\n"));

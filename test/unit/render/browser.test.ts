@@ -8,6 +8,8 @@ const DOCUMENTS = [
   [{ path: "b", format: "json" }, '{"C":[1.10]}'],
   [{ path: "c", format: "yaml" }, `D: ${"x".repeat(20_000)}`],
   [{ path: "d", format: "toml" }, "E = 7.50"],
+  [{ path: "p", format: "properties", expand: true }, "p=${A}\\u00e9"],
+  [{ path: "i", format: "ini" }, "[s]\nk=v"],
   [{ path: "e", encoding: "windows-1252" }, "é"],
 ];
 const spec = {

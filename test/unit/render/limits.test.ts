@@ -10,6 +10,8 @@ test.each([
   ["json", (value) => `{"A":"${value}"}`],
   ["yaml", (value) => `A: ${value}`],
   ["toml", (value) => `A = "${value}"`],
+  ["properties", (value) => `A=${value}`],
+  ["ini", (value) => `A = ${value}`],
   ["file", (value) => value],
 ])("%s holds 1 MiB and not a byte more", async (format, write) => {
   const value = "é".repeat(MIB / 2);
@@ -57,8 +59,28 @@ test.each([
   ["toml", "TOML tokens", () => lines(20_001, (n) => `K${n} = 1`)],
   ["toml", "100,000 lines", () => "\n".repeat(100_001)],
   ["toml", "Quote it", () => `A = ${"1".repeat(200_000)}`],
+  ["properties", "100,000 lines", () => "\n".repeat(100_001)],
+  ["ini", "100,000 lines", () => "\n".repeat(100_001)],
   ["binary", "3 MiB", () => Buffer.alloc(3 * MIB + 1)],
 ])("%s stops at its limit: %s (%#)", (format, words, write) => tooLarge(renderOne(format, write()), words));
+
+test.each([
+  ["doubles", "characters", () => `K0=x\n${lines(60, (n) => `K${n + 1}=\${K${n}}\${K${n}}`)}`],
+  ["is empty", "100,000 references", () => `A=\nB=${"${A}".repeat(100_001)}`],
+  ["leads far", "64 others", () => `${lines(20_000, (n) => `K${n}=\${K${n + 1}}`)}\nK20000=x`],
+  ["nests", "64 others", () => `A=${"${X:-".repeat(100)}${"}".repeat(100)}`],
+])("a reference that %s is stopped", (_, words, write) =>
+  tooLarge(renderOne("dotenv", write(), { expand: true }), words),
+);
+
+test("the files count together, and with their escapes", async () => {
+  const files = ["a", "b"].map((key) => ({ key, format: "properties" }));
+  const run = (value, count) =>
+    renderOne("dotenv", `A=${value}`, { target: { exclude: ["*"], files: files.slice(0, count) } });
+  expect((await run("x".repeat(MIB - 3), 1)).data.get("a").length).toBe(MIB);
+  await tooLarge(run("x".repeat(MIB / 2), 2), "File b: ");
+  await tooLarge(run("é".repeat(MIB / 4), 1), "File a: ");
+});
 
 test("flatten cannot multiply a long key", () =>
   tooLarge(renderOne("json", `{"${"k".repeat(MIB)}":[${"1,".repeat(9999)}1]}`, { flatten: "_" }), "characters"));
