@@ -98,12 +98,16 @@ export async function createWorld(cluster, namespace = `t-${randomUUID().slice(0
     annotate: (name, key, value) =>
       api.patch(KIND, namespace, name, { metadata: { annotations: { [PREFIX + key]: value } } }),
     remove: (name, options = undefined) => api.remove(KIND, namespace, name, options),
-    until: (name, holds, options = undefined) =>
-      eventually(async () => {
-        const resource = await world.get(name);
+    /** Reads the resource again only when the watch has news, since polls would be most of the API server's work. */
+    until(name, holds, options = undefined) {
+      let [resource, seen] = [undefined, -1];
+      return eventually(async () => {
+        const news = versions.length;
+        if (news !== seen) [resource, seen] = [await world.get(name), news];
         if (holds(resource)) return resource;
         throw new Error(`${holds} does not hold of ${JSON.stringify(resource?.status)}`);
-      }, options),
+      }, options);
+    },
     reason: (name, reason, options = undefined) =>
       world.until(
         name,
