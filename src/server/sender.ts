@@ -4,18 +4,31 @@ import { errorCode } from "../occson/error-code.ts";
 import { signWebhook } from "../occson/signature.ts";
 import type { Receiver } from "./tables/outbox.ts";
 
+export interface SenderOptions extends ConnectionOptions {
+  timeoutMs?: number;
+  /** The only origins that are called. If it is absent, any is. */
+  origins?: readonly string[];
+}
+
+export const isAllowedReceiver = (url: string, origins: SenderOptions["origins"]): boolean =>
+  origins === undefined || origins.includes(URL.parse(url)?.origin ?? "");
+
 /** Posts signed webhooks. It follows no redirect. */
 export class Sender {
   readonly #http: HttpClient;
   readonly #timeoutMs: number;
+  readonly #origins: SenderOptions["origins"];
 
-  constructor({ timeoutMs = 10_000, proxyEnv, ca }: ConnectionOptions & { timeoutMs?: number } = {}) {
+  constructor({ timeoutMs = 10_000, proxyEnv, ca, origins }: SenderOptions = {}) {
+    this.#origins = origins;
     this.#timeoutMs = timeoutMs;
     this.#http = new HttpClient(proxyChooser(proxyEnv), { ca });
   }
 
   /** Gives nothing if the receiver answered 2xx, else a fixed cause. Never rejects. */
   async send({ url, secret }: Receiver, body: string, nowMs: number): Promise<string | undefined> {
+    // The webhook may be older than the limit, or come from a command that knows nothing of it.
+    if (!isAllowedReceiver(url, this.#origins)) return "origin not allowed";
     const timestamp = Math.floor(nowMs / 1000);
     const headers = {
       "content-type": "application/json",

@@ -1,8 +1,10 @@
 /** Wires the store's process together. */
+import type { RequestListener, Server } from "node:http";
 import { type ListenAddress, listen } from "../telemetry/listen.ts";
 import { collectProcessMetrics } from "../telemetry/metrics.ts";
 import { createProbeServer } from "../telemetry/probes.ts";
 import { createApi } from "./api.ts";
+import type { Context } from "./context.ts";
 import { Database } from "./database.ts";
 import { Delivery } from "./delivery.ts";
 import { closeListener, createListener, type ListenerOptions } from "./listener.ts";
@@ -16,27 +18,32 @@ export interface StoreOptions extends ListenerOptions, Limits {
   metricsListen?: ListenAddress;
   /** For webhooks. */
   proxyEnv?: Record<string, string | undefined>;
+  /** The only origins that webhooks are sent to. If it is absent, any is. */
+  webhookOrigins?: readonly string[];
+  /** The web app. It is passed in, so that a store without one loads none of it. */
+  ui?: { listen: ListenAddress; create: (context: Context) => RequestListener };
 }
 
 export interface RunningStore {
   url: string;
+  uiUrl?: string;
   stop(): Promise<void>;
 }
 
 export async function startStore(options: StoreOptions): Promise<RunningStore> {
-  const { log, maxDocuments, keepVersions } = options;
+  const { log, maxDocuments, keepVersions, proxyEnv, webhookOrigins, ui } = options;
   const limits = { maxDocuments, keepVersions };
   const now = (): Date => new Date();
   // Undone in reverse, at a stop or when a later step fails.
   const started = new AsyncDisposableStack();
   try {
-    const sender = started.adopt(new Sender({ proxyEnv: options.proxyEnv }), (it) => it.close());
+    const sender = started.adopt(new Sender({ proxyEnv, origins: webhookOrigins }), (it) => it.close());
     const db = started.adopt(new Database(options.file, { create: true }), (it) => it.close());
     const metrics = new StoreMetrics(db);
 
     let delivery: Delivery | undefined;
-    const api = createApi({ db, log, metrics, limits, now, onChange: () => delivery?.wake() });
-    const server = createListener(api, options);
+    const context: Context = { db, log, limits, now, onChange: () => delivery?.wake() };
+    const server = createListener(createApi({ ...context, metrics }), options);
 
     let metricsAddress: string | undefined;
     if (options.metricsListen) {
@@ -47,13 +54,15 @@ export async function startStore(options: StoreOptions): Promise<RunningStore> {
     }
 
     started.defer(() => delivery?.stop());
-    const address = await listen(started.adopt(server, closeListener), options.listen);
+    const serve = async (listener: Server, address: ListenAddress): Promise<string> =>
+      `${options.tls ? "https" : "http"}://${await listen(started.adopt(listener, closeListener), address)}`;
+    const uiUrl = ui && (await serve(createListener(ui.create(context), options), ui.listen));
+    const url = await serve(server, options.listen);
     // Only now, so that a second store that was started by mistake sends nothing.
     delivery = new Delivery({ db, sender, log, metrics, now });
 
-    const url = `${options.tls ? "https" : "http"}://${address}`;
-    log.info({ url, metrics: metricsAddress }, "store listening");
-    return { url, stop: () => started.disposeAsync() };
+    log.info({ url, ui: uiUrl, metrics: metricsAddress }, "store listening");
+    return { url, uiUrl, stop: () => started.disposeAsync() };
   } catch (error) {
     await started.disposeAsync();
     throw error;
