@@ -1,13 +1,14 @@
-/** Bundles the command and the library into dist/. */
+/** Bundles the command, the library and the web app's files into dist/. */
 import { execFileSync } from "node:child_process";
 import { chmodSync, rmSync } from "node:fs";
 import { build } from "esbuild";
-import { bundleCommand, COMMON } from "./bundle.ts";
+import { bundleCommand, bundleWebApp, COMMON } from "./bundle.ts";
 
 rmSync("dist", { recursive: true, force: true });
 
 await Promise.all([
   bundleCommand("dist"),
+  bundleWebApp("dist/web"),
   build({
     ...COMMON,
     entryPoints: { "occson-operator": "src/cli/launch.ts" },

@@ -41,3 +41,20 @@ export async function bundleCommand(outdir: string, extra: BuildOptions = {}): P
     plugins: [requireBuiltins, ...(extra.plugins ?? [])],
   });
 }
+
+/** Bundles what the store sends to browsers. The YAML and TOML parsers are chunks that load only when they are used. */
+export async function bundleWebApp(outdir: string): Promise<void> {
+  await build({
+    ...COMMON,
+    platform: "browser",
+    target: "es2024",
+    entryPoints: ["browser/edit-page.ts", "browser/compare-page.ts", "styles/app.css", "styles/icon.svg"].map(
+      (file) => `src/web/${file}`,
+    ),
+    outdir,
+    entryNames: "[name]",
+    loader: { ".svg": "copy" },
+    splitting: true,
+    minify: true,
+  });
+}
