@@ -11,7 +11,7 @@ export const CONTENDERS = ["ours", "limit", "tuned", "stock"];
 export function sizesAt(scale) {
   const scaled = (size, least = 1) => Math.max(least, Math.round(size * scale));
   const small = scaled(1000, 4);
-  const samples = Math.min(100, Math.floor(small / 4));
+  const samples = Math.min(50, Math.floor(small / 4));
   return { small, large: 10 * small, samples, namespaces: scaled(100), deployments: 5 * small, hung: scaled(200) };
 }
 
