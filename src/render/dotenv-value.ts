@@ -1,5 +1,13 @@
 /** One value of the `dotenv` dialect. Line ends are already line feeds. */
-import { CONTINUED, CURLY_QUOTES, hasCurlyQuotes, isBarePem, looksContinued } from "./doubts.ts";
+import {
+  CONTINUED,
+  CURLY_QUOTES,
+  ESCAPED_PATH,
+  hasCurlyQuotes,
+  isBarePem,
+  isEscapedPath,
+  looksContinued,
+} from "./doubts.ts";
 import { hasInvisibleEdge, INVISIBLE_EDGE } from "./invisible.ts";
 import { endOfLine } from "./lines.ts";
 import { refusal } from "./parsed.ts";
@@ -27,7 +35,7 @@ export function skipBlanks(text: string, from: number): number {
   while (isBlank(text[at])) at++;
   return at;
 }
-
+/** Most values are ASCII with no blank, `$`, `<`, `\` or `{`, and then this one test saves all the others. */
 /** `trim` would also take a no-break space, which may be part of a password. */
 export function trimBlanks(text: string): string {
   let end = text.length;
@@ -35,7 +43,7 @@ export function trimBlanks(text: string): string {
   return text.slice(skipBlanks(text, 0), end);
 }
 
-/** Most values have no blank, `$`, `<`, `\`, `{` or other than ASCII. One test then saves the time of all the others. */
+/** Most values have no blank, `$`, `<`, `\`, `{` or character outside ASCII, and then this one test saves all the others. */
 const PLAIN = /^(?!ENC)[!-#%-;=-[\]-z|-~]*$/;
 
 export function readValue(text: string, start: number, lineEnd: number, line: number): Reading {
@@ -133,7 +141,7 @@ function applyEscapes(raw: string, line: number, doubts: string[]): string {
   });
   if (breaks && /^[A-Za-z]:\\[^\\"]/.test(raw)) throw refusal(line, WINDOWS_PATH);
   if (unknown) doubts.push(UNKNOWN_ESCAPE);
-  else if (/^\\\\[\w.-]+\\[nr]/.test(raw)) doubts.push(NETWORK_PATH);
+  else if (breaks && isEscapedPath(raw)) doubts.push(ESCAPED_PATH);
   return value;
 }
 
@@ -155,4 +163,3 @@ const NOT_RUN = "A shell would run this value as a command, but it was kept. Wri
 const SWALLOWED = "The quoted value takes in a line that looks like another entry. Check its closing quote.";
 const UNKNOWN_ESCAPE =
   'A backslash that starts none of \\n, \\r, \\" and \\\\ was kept. Double it, or use single quotes.';
-const NETWORK_PATH = "This looks like a network path, but its backslashes were read as escapes. Use single quotes.";

@@ -34,12 +34,19 @@ export function valueDoubts(value: string, literal = false): readonly string[] {
   return doubts;
 }
 
-/** Takes the source text of a value in which backslashes are escapes. */
-export function isEscapedPath(written: string): boolean {
-  return /^(?:[A-Za-z]:|\.\.?|\\\\[\w.-]+|%\w+%)\\[^\\"]|[ =;][A-Z]:\\[A-Za-z]{2}/.test(written);
-}
+const WINDOWS_NAMES = [
+  /^(?:[A-Za-z]:|\.\.?|\\\\[\w.-]+|%\w+%)\\[^\\"]/,
+  /[ =;][A-Z]:\\[A-Za-z]{2}/,
+  // An account, such as CORP\nick.
+  /^[A-Z][A-Z\d-]{2,14}\\[a-z][a-z.]+"?$/,
+];
 
-export const ESCAPED_PATH = "This looks like a Windows path, but its backslashes were read as escapes. Double them.";
+/** Takes the source text of a value in which backslashes are escapes, from after its opening quote. */
+export const isEscapedPath = (written: string): boolean =>
+  written.includes("\\") && WINDOWS_NAMES.some((pattern) => pattern.test(written));
+
+export const ESCAPED_PATH =
+  "This looks like a Windows path or account, but its backslashes were read as escapes. Double them.";
 
 /** Shells, Java and Git join the next line. A password or a path may also end so, but not after a blank or a comma. */
 export function looksContinued(value: string, nextLineStart = ""): boolean {

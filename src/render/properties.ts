@@ -40,21 +40,13 @@ function nodesOf(text: string): Properties["nodes"] {
   }
 }
 
-function check(
-  { key, value, escapedValue, rawLines, separatorChar, startingLineNumber: line }: PropertyNode,
-  above?: string,
-): void {
+function check({ key, value, escapedValue, rawLines, startingLineNumber: line }: PropertyNode, above?: string): void {
   const [first = ""] = rawLines;
   if (isFence(first)) throw refusal(line, FENCE);
   // Here alone the package differs from Java, which starts afresh on the next line.
   if (/^[ \t\f]*\\$/.test(first)) throw refusal(line, LONE_BACKSLASH);
   if (isBarePem(escapedValue) || isBarePem(first)) throw refusal(line, BARE_PEM);
-  if (
-    first.startsWith(`${key}=`, first.length - first.trimStart().length) &&
-    separatorChar &&
-    isBase64Tail(key, value, above)
-  )
-    throw refusal(line, WRAPPED);
+  if (first.trimStart().startsWith(`${key}=`) && isBase64Tail(key, value, above)) throw refusal(line, WRAPPED);
 }
 
 function doubtsOf({ value, escapedValue }: PropertyNode): string[] {

@@ -73,6 +73,11 @@ test.each([
   tooLarge(renderOne("dotenv", write(), { expand: true }), words),
 );
 
+test("a nested value of a million escapes is expanded", async () => {
+  const text = `{"A":["\${B}${"\\n".repeat(1_400_000)}"],"B":1}`;
+  expect((await renderOne("json", text, { expand: true, target: { exclude: ["A"] } })).data.size).toBe(1);
+});
+
 test("the files count together, and with their escapes", async () => {
   const files = ["a", "b"].map((key) => ({ key, format: "properties" }));
   const run = (value, count) =>
