@@ -491,6 +491,23 @@ spec:
                       x-kubernetes-validations:
                         - rule: duration(self) >= duration('1s')
                           message: must be at least 1s
+                    healthyFor:
+                      description: "How long a workload's new pods must stay ready before it counts as healthy. It fails after `timeout` plus this. `0s` also turns off the early failure of pods that keep crashing or lack a key. Default: `10s`."
+                      anyOf:
+                        - type: integer
+                        - type: string
+                      x-kubernetes-int-or-string: true
+                      pattern: ^(0|([0-9]{1,5}(\.[0-9]{1,9})?(ns|us|µs|ms|s|m|h)){1,6})$
+                      maxLength: 64
+                      x-kubernetes-validations:
+                        - rule: "type(self) == int ? self == 0 : (duration(self) == duration('0s') || duration(self) >= duration('0s'))"
+                          message: must be 0, or a duration with a unit such as 30s or 5m
+                    strategy:
+                      description: "`InPlace` (default) writes the Secret and then restarts its readers. `Canary` tries new content on new pods first, and writes the Secret last."
+                      type: string
+                      enum:
+                        - InPlace
+                        - Canary
                     onFailure:
                       description: "`Halt` (default) starts no more restarts. `Rollback` also restores the last content that rolled out well."
                       type: string
@@ -527,6 +544,8 @@ spec:
                   message: accessTokenRef is required, here or on every source
                 - rule: has(self.passphraseRef) || self.sources.all(s, has(s.passphraseRef))
                   message: passphraseRef is required, here or on every source
+                - rule: "!(has(self.rollout) && has(self.rollout.strategy) && self.rollout.strategy == 'Canary' && has(self.target) && has(self.target.creationPolicy) && self.target.creationPolicy == 'Merge')"
+                  message: the strategy Canary cannot be used with the creationPolicy Merge, since a candidate would lack the Secret's other keys
             status:
               type: object
               properties:
@@ -682,6 +701,11 @@ spec:
                           cause:
                             type: string
                             description: The workload that failed with it.
+                          alongside:
+                            description: Other resources whose changes the failing pods had too.
+                            type: array
+                            items:
+                              type: string
                           assumed:
                             description: The digest was lost, and is that of what Occson held afterwards.
                             type: boolean
@@ -692,6 +716,23 @@ spec:
                       description: At most 16, newest first.
                   required:
                     - contents
+                candidate:
+                  description: Under `Canary`, the content that new pods are trying.
+                  type: object
+                  properties:
+                    revision:
+                      type: integer
+                      description: The revision that is being tried.
+                    secretName:
+                      type: string
+                      description: The immutable Secret that holds it.
+                    mark:
+                      type: string
+                      description: A pod that is made with this mark reads the candidate in place of the target.
+                  required:
+                    - revision
+                    - secretName
+                    - mark
                 rollout:
                   description: The latest restarts.
                   type: object
@@ -704,6 +745,7 @@ spec:
                       enum:
                         - Progressing
                         - Complete
+                        - Unverified
                         - Failed
                       description: The reason of the `RolledOut` condition.
                     halted:
@@ -716,7 +758,7 @@ spec:
                         properties:
                           kind:
                             type: string
-                            description: "`Deployment`, `StatefulSet` or `DaemonSet`."
+                            description: "`Deployment`, `StatefulSet`, `DaemonSet`, or Argo's `Rollout`."
                           name:
                             type: string
                             description: The workload's name.
@@ -728,10 +770,72 @@ spec:
                               - Healthy
                               - Failed
                               - Skipped
-                            description: "`Pending`, `Progressing`, `Healthy`, `Failed`, or `Skipped` for one that nothing waits for."
+                              - Unknown
+                            description: "`Pending`, `Progressing`, `Healthy`, `Failed`, `Skipped` for one that nothing waits for, or `Unknown` where the controller cannot tell."
                           message:
                             description: Why it is in that state.
                             type: string
+                          turn:
+                            description: What the controller remembers of an open turn. Its fields may change between releases.
+                            type: object
+                            properties:
+                              revision:
+                                type: integer
+                                description: The revision that the turn is for.
+                              at:
+                                type: integer
+                                description: When its time began to run.
+                              marker:
+                                description: What the controller set on the pod template.
+                                type: string
+                              release:
+                                type: string
+                                description: A hash of the rest of that template.
+                              repeated:
+                                description: It was restarted a second time, since some pod had missed the change.
+                                type: boolean
+                              skipped:
+                                description: Why nothing waits for it.
+                                type: string
+                              foreign:
+                                description: Someone has changed the template since.
+                                type: boolean
+                              trouble:
+                                description: A new pod was not well at the last look.
+                                type: boolean
+                              blockedAt:
+                                description: Since when a new pod has lacked its configuration.
+                                type: integer
+                              readyAt:
+                                description: Since when all pods have been ready.
+                                type: integer
+                              readyMark:
+                                description: The pods' own latest time of becoming ready.
+                                type: integer
+                              flapped:
+                                description: A new pod has lost its readiness.
+                                type: boolean
+                              provenAt:
+                                description: Since when the pods that first proved healthy had been ready.
+                                type: integer
+                              paused:
+                                description: An Argo Rollout is between two steps.
+                                type: boolean
+                              stopped:
+                                description: A person stopped it, and whether the content is suspect.
+                                type: string
+                                enum:
+                                  - blamed
+                                  - blameless
+                              others:
+                                description: The other resources whose changes its failing pods have.
+                                type: array
+                                items:
+                                  type: string
+                            required:
+                              - revision
+                              - at
+                              - release
                         required:
                           - kind
                           - name

@@ -17,6 +17,11 @@ crds:
   # Install and upgrade the CRD. An uninstall keeps it.
   install: true
 
+canary:
+  # Install the MutatingAdmissionPolicy that `rollout.strategy: Canary` needs, if the cluster has that API
+  # (Kubernetes 1.36 and later). Null: as `crds.install`.
+  installPolicy: null
+
 # Where paths without a host are fetched. Empty: the chart's store if it is enabled, or else Occson's hosted
 # service.
 apiUrl: ""
@@ -39,6 +44,10 @@ replicas: 2
 
 # Resources that are written at once. 0: the controller's default.
 concurrency: 0
+
+argoRollouts:
+  # Restart Argo Rollouts too. Their CRD must be installed.
+  enabled: false
 
 # The least that is logged, by the store too.
 logLevel: info

@@ -44,7 +44,7 @@ Each name starts with \`secrets.occson.com/\`.
 | \`requested-at\` | the resource | Any new value forces a fetch. \`status.lastHandledRequest\` echoes it once tried, whatever the result. |
 | \`notified-at\` | the resource | Set by a replica that took a [webhook](webhooks.md) and does not lead this resource. It causes a fetch. |
 | \`retry-at\` | the resource | Any new value lets [rolled-back content](rollbacks.md) be tried again, and resumes a halted rollout. |
-| \`restart\` | a workload | \`"true"\` opts in to [restarts](restarts.md) without \`rollout.auto\`. \`"false"\` opts out. |
+| \`restart\` | a workload or its pod template | \`"true"\` opts in to [restarts](restarts.md) without \`rollout.auto\`. \`"false"\` opts out. The workload's own annotation wins. |
 | \`managed-by\` | a Secret | The resources, comma-separated, that [may write it](secrets.md). |
 
 ## Status

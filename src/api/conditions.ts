@@ -6,5 +6,5 @@ export function conditionOf(status: Status, type: string): Condition | undefined
 
 /** Nothing waits for this workload any more. */
 export function isDone({ state }: Pick<WorkloadStatus, "state">): boolean {
-  return state === "Healthy" || state === "Skipped";
+  return state === "Healthy" || state === "Skipped" || state === "Unknown";
 }

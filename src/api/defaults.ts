@@ -9,6 +9,7 @@ export const DEFAULTS = {
   creationPolicy: "Owner",
   debounce: "2s",
   rolloutTimeout: "10m",
+  healthyFor: "10s",
   onFailure: "Halt",
   revisionHistoryLimit: 3,
 } as const;

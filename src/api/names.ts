@@ -24,10 +24,18 @@ export const ANNOTATIONS = {
   revisions: `${GROUP}/revisions`,
   /** On a workload's pod template. */
   marker: `${GROUP}/marker`,
+  /** On a workload's pod template: the marks of the candidates that its pods may get, joined by commas. */
+  candidates: `${GROUP}/candidates`,
 } as const;
 
 /** The label that every kept revision has. */
 export const HISTORY_LABEL = `${GROUP}/revision`;
+
+/** A kept revision has this label for as long as it is a candidate, or a pod may name it. */
+export const CANDIDATE_LABEL = `${GROUP}/candidate`;
+
+/** The admission policy looks only at pods and resources with this label. */
+export const CANARY_LABEL = `${GROUP}/canary`;
 
 /** Kubernetes fills these with credentials of its own, or accepts them as credentials. */
 export const REFUSED_SECRET_TYPES = ["kubernetes.io/service-account-token", "bootstrap.kubernetes.io/token"];

@@ -27,7 +27,7 @@ export interface Verdict {
   message: string;
 }
 
-export type RolloutPhase = "Progressing" | "Complete" | "Failed";
+export type RolloutPhase = "Progressing" | "Complete" | "Unverified" | "Failed";
 
 /**
  * A failure that a person can act on. Its message goes to status, Events and logs as it is,

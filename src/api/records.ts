@@ -6,35 +6,67 @@ import type { HistoryEntry, Refusals } from "./types.ts";
 
 const VERSION = 1;
 
-/** A workload that a change obliges us to restart. */
+/** A workload that reads a changed key. Release 0.1.0 wrote only the first five fields, and `unhealthy`. */
 export interface Owed {
   kind: string;
   name: string;
-  /** It is done once it records this revision or a later one. */
+  /** The latest revision that changed what its pods should have. */
   revision: number;
-  /** A keyed fingerprint of the values that its pods have. Absent if those are unknown. */
+  /** A keyed fingerprint of the values that it read before the rollout. Absent if those are unknown. */
   has?: string;
-  /** A hash of its UID and pod template at the change. If that moves, someone else has rolled it. */
+  /** A hash of its pod template at that revision. If that moves, someone else is rolling it. */
   template: string;
-  /** It had our marker at the change. */
-  marked?: boolean;
-  /** It was unhealthy before the change, so nothing waits for it. */
+  /** Each revision since that concerns it, with the fingerprint of what it reads there. */
+  changes?: [revision: number, fingerprint: string][];
+  /** A hash of its pods and their starts before the rollout. */
+  pods?: string;
+  /** It was broken before the change. */
   unhealthy?: boolean;
-  /** An earlier restart of it had not finished. */
-  interrupted?: boolean;
+  optedOut?: boolean;
+  /** Its pods are older than the Secret, and may or may not have the same values. */
+  unknown?: boolean;
+  /** The change adds, or removes, a key without which its pods cannot start. */
+  needsKey?: boolean;
+  lacksKey?: boolean;
+  /** The resource's mark on its template before the candidate, or empty for none. */
+  mark?: string;
+  /** The name that the target had, if it still reads that. */
+  secret?: string;
 }
 
-/** Restarts that are not finished. It is written with the data, and removed when all are done. */
+/** When the target got a revision, in ms since 1970. A write that was slow landed between `at` and `until`. */
+export interface Write {
+  revision: number;
+  at: number;
+  until?: number;
+}
+
+/** A rollout that is not Complete. It is written with the data. */
 export interface RolloutRecord {
   revision: number;
   /** The last revision that rolled out well. */
   from?: number;
-  /** This is the way back from a failure, and has no way back of its own. */
+  /** This is the way back, and has no way back of its own. */
   rollback?: boolean;
   /** When the present stream of changes began, and when restarts may start, in ms since 1970. */
   since: number;
   due: number;
+  writes?: Write[];
+  /** Set while `revision` is an open candidate. */
+  mark?: string;
+  /** The candidate was written though no reader could try it. */
+  untried?: boolean;
+  /** It has ended Unverified, and lists only the workloads that are Unknown. */
+  ended?: boolean;
   workloads: Owed[];
+}
+
+/** Content that is being tried on new pods, and that the target does not hold yet. */
+export interface Candidate {
+  change: HistoryEntry;
+  digest: string;
+  /** A pod gets the candidate if it is made with this mark. No other candidate ever has the same. */
+  mark: string;
 }
 
 /** One resource's part of a Secret's `state` annotation. */
@@ -57,13 +89,28 @@ export interface SyncRecord {
   annotations?: string[];
   refused?: Refusals;
   rollout?: RolloutRecord;
+  candidate?: Candidate;
 }
 
-/** A workload's `revisions` annotation. */
+/** One revision of one resource. */
+export interface Change {
+  resource: string;
+  series: string;
+  revision: number;
+}
+
+/** A workload's `revisions` annotation, about our last restart of it. Release 0.1.0 wrote none of the optional fields. */
 export interface WorkloadRecord {
-  /** When we last restarted it, in ms since 1970. */
+  /** In ms since 1970. */
   at: number;
-  secrets: { secret: string; resource: string; series: string; revision: number }[];
+  marker?: string;
+  /** Hashes of its pod template as we left it: without what restarts add, and whole. */
+  release?: string;
+  template?: string;
+  /** `has` is a keyed fingerprint of the values that its new pods got. */
+  secrets: (Change & { secret: string; has?: string })[];
+  /** The changes of several resources that its pods last failed with. Each of those resources undoes its own. */
+  failed?: { at: number; changes: Change[] };
 }
 
 /** A kept revision's `history` annotation. */
@@ -117,7 +164,25 @@ const change = exactly({
   restores: optional(number),
   adopted: flag,
 });
-const owed = shape({ kind: string, name: string, revision: number, template: string });
+const pair: Check = (value) => Array.isArray(value) && number(value[0]) && string(value[1]);
+const owed = shape({
+  kind: string,
+  name: string,
+  revision: number,
+  template: string,
+  changes: optional(list(pair)),
+  mark: optional(string),
+  secret: optional(string),
+});
+const rollout = shape({
+  revision: number,
+  from: optional(number),
+  since: number,
+  due: number,
+  writes: optional(list(shape({ revision: number, at: number, until: optional(number) }))),
+  mark: optional(string),
+  workloads: list(owed),
+});
 const syncRecord = shape({
   resource: string,
   series: string,
@@ -131,17 +196,19 @@ const syncRecord = shape({
   refused: optional(
     exactly({
       retry: optional(string),
-      contents: list(exactly({ revision: number, digest: string, cause: string, assumed: flag })),
+      contents: list(exactly({ revision: number, digest: string, cause: string, alongside: names, assumed: flag })),
     }),
   ),
-  rollout: optional(
-    shape({ revision: number, from: optional(number), since: number, due: number, workloads: list(owed) }),
-  ),
+  rollout: optional(rollout),
+  candidate: optional(shape({ change, digest: string, mark: string })),
 });
 const state = shape({ writers: list(syncRecord) });
 const workloadRecord = shape({
   at: number,
+  marker: optional(string),
+  release: optional(string),
   secrets: list(shape({ secret: string, resource: string, series: string, revision: number })),
+  failed: optional(shape({ at: number, changes: list(shape({ resource: string, series: string, revision: number })) })),
 });
 const historyRecord = shape({
   resource: string,

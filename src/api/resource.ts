@@ -17,6 +17,8 @@ export interface Resource {
   requestedAt?: string;
   notifiedAt?: string;
   retryAt?: string;
+  /** It has the label by which the admission policy finds resources with an open candidate. */
+  labelled?: boolean;
   spec: Spec;
   status: Status;
 }
@@ -46,6 +48,15 @@ export interface ContentChange {
   previous: SyncRecord | undefined;
   series: string;
   rollback: boolean;
+  /** The target gets `after`. It does not when a candidate opens, stays open, or is withdrawn. */
+  writes: boolean;
+  /** Set if `after` is the open candidate. */
+  mark?: string;
+  /** Set if `after` is a candidate that is being promoted: whether no reader could try it. */
+  untried?: boolean;
+  /** There was no Secret of the target's name. */
+  created?: boolean;
+  renamedFrom?: string;
   fingerprint(content: Content): string;
 }
 
@@ -55,3 +66,12 @@ export interface RestartPlan {
   /** Workloads record revisions that are yet to come, so numbering must start a new series. */
   newSeries?: boolean;
 }
+
+/** What a rollout asks of the Secret. */
+export type Step =
+  /** Keep this record of it, or none. */
+  | { do: "record"; rollout: RolloutRecord | undefined }
+  /** `alongside` names the other resources whose changes the failing pods have. */
+  | { do: "rollBack"; failedWorkload: string; alongside: string[] }
+  /** Write the candidate's content into the target. */
+  | { do: "promote"; untried: boolean };

@@ -16,6 +16,7 @@ export type HistoryEntry = NonNullable<Status["history"]>[number];
 export type Refusals = NonNullable<Status["refused"]>;
 export type RolloutStatus = NonNullable<Status["rollout"]>;
 export type WorkloadStatus = RolloutStatus["workloads"][number];
+export type Turn = NonNullable<WorkloadStatus["turn"]>;
 
 /** A Secret's keys and bytes. A Map, because `__proto__` is a valid key. */
 export type SecretData = ReadonlyMap<string, Buffer>;

@@ -20,6 +20,7 @@ interface Flags {
   selector?: Selector;
   concurrency: number;
   watchSilence: number;
+  argoRollouts: boolean;
   leaderElect: boolean;
   leaderElectionNamespace?: string;
   leaderElectionId: string;
@@ -89,6 +90,9 @@ export function command(): Command {
       90_000,
       "90s",
     ),
+    flag("--argo-rollouts [bool]", "restart Argo Rollouts too; their CRD must be installed", yesOrNo)
+      .preset("true")
+      .default(false),
     flag("--leader-elect [bool]", "work only while holding a Lease", yesOrNo).preset("true").default(false),
     flag("--leader-election-namespace <name>", "the Lease's namespace (default: the controller's own)", namespace),
     flag("--leader-election-id <name>", "the Lease's name; each shard needs its own").default(OPERATOR),
@@ -125,6 +129,7 @@ async function run(flags: Flags): Promise<void> {
     proxyEnv: Object.fromEntries(Object.entries(process.env).filter(([name]) => /^(https?|no)_proxy$/i.test(name))),
     namespaces: flags.namespace ?? [],
     selector: flags.selector ?? parseSelector(""),
+    argoRollouts: flags.argoRollouts,
     concurrency: flags.concurrency,
     watchSilenceMs: flags.watchSilence,
     leaseName: flags.leaderElectionId,

@@ -25,6 +25,7 @@ export function command(): Command {
 function notes({ spec, status }: Resource, { revision, restores, adopted }: HistoryEntry): string {
   const all = [
     revision === status.revision && "current",
+    revision === status.candidate?.revision && "candidate",
     revision === spec.pinnedRevision && "pinned",
     adopted && "before adoption",
     restores && `restores ${restores}`,

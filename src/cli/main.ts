@@ -9,6 +9,7 @@ const COMMANDS = new Map<string, () => Promise<{ command: () => Command }>>([
   ["sync", () => import("./sync.ts")],
   ["history", () => import("./history.ts")],
   ["rollback", () => import("./rollback.ts")],
+  ["restart", () => import("./restart.ts")],
   ["render", () => import("./render.ts")],
   ["cp", () => import("./cp.ts")],
   ["run", () => import("./run.ts")],

@@ -38,7 +38,11 @@ function revisionToPin({ metadata, status }: Resource, to: number | undefined): 
   const { history = [], refused } = status;
   const kept = history.map(({ revision }) => revision);
   const serving = history[0]?.restores ?? status.revision ?? 0;
-  const revision = to ?? kept.find((each) => each < serving && !refused?.contents.some((bad) => bad.revision === each));
+  // The way back from a candidate is what the target still holds.
+  const revision =
+    to ??
+    (status.candidate && status.revision) ??
+    kept.find((each) => each < serving && !refused?.contents.some((bad) => bad.revision === each));
   if (revision !== undefined && kept.includes(revision)) return revision;
   const problem = to
     ? `revision ${to} of ${metadata.name} is not kept`

@@ -4,9 +4,9 @@ import { RESOURCES } from "../api/resource.ts";
 import type { Warning } from "../api/types.ts";
 import { describeWarning } from "../api/warnings.ts";
 import { pathOf } from "../kube/objects.ts";
-import type { Workload } from "../rollout/workload.ts";
 import { type Cluster, type ClusterFlags, clusterCommand, type Resource, withCluster } from "./kubectl/cluster.ts";
-import { type Consumer, consumersOf, listWorkloads } from "./kubectl/consumers.ts";
+import { type Consumer, consumersOf } from "./kubectl/consumers.ts";
+import { type Readers, readReaders } from "./kubectl/readers.ts";
 import { alignColumns, outputOption, printJson } from "./table.ts";
 
 interface Flags extends ClusterFlags {
@@ -25,6 +25,7 @@ interface Overview {
   secretName?: string;
   revision?: number;
   pinnedRevision?: number;
+  candidate?: { revision: number; secretName: string };
   rollout?: { phase: string; message?: string; done: number; total: number };
   consumers: Consumer[];
 }
@@ -42,8 +43,8 @@ async function show(cluster: Cluster, name: string | undefined, { allNamespaces,
   const namespace = allNamespaces ? undefined : cluster.namespace;
   const resources: Resource[] = name ? [await cluster.get(name)] : [];
   if (!name) await cluster.client.list<Resource>(pathOf(RESOURCES, namespace), {}, (items) => resources.push(...items));
-  const workloads = Map.groupBy(await listWorkloads(cluster.client, namespace), (workload) => workload.namespace);
-  const items = resources.map((resource) => overview(resource, workloads.get(resource.metadata.namespace) ?? []));
+  const readers = await readReaders(cluster.client, namespace, resources);
+  const items = resources.map((resource) => overview(resource, readers));
 
   if (output) printJson({ items });
   else if (items.length === 0)
@@ -51,7 +52,7 @@ async function show(cluster: Cluster, name: string | undefined, { allNamespaces,
   else console.log(lines(items, allNamespaces === true).join("\n"));
 }
 
-function overview(resource: Resource, workloads: readonly Workload[]): Overview {
+function overview(resource: Resource, readers: Readers): Overview {
   const { metadata, spec, status } = resource;
   const ready = status.observedGeneration === metadata.generation ? conditionOf(status, "Ready") : undefined;
   const rolling = status.rollout?.workloads ?? [];
@@ -66,13 +67,14 @@ function overview(resource: Resource, workloads: readonly Workload[]): Overview 
     secretName: status.secretName,
     revision: status.revision,
     pinnedRevision: spec.pinnedRevision,
+    candidate: status.candidate && { revision: status.candidate.revision, secretName: status.candidate.secretName },
     rollout: status.rollout && {
       phase: status.rollout.phase,
       message: conditionOf(status, "RolledOut")?.message,
       done: rolling.filter(isDone).length,
       total: rolling.length,
     },
-    consumers: consumersOf(resource, workloads),
+    consumers: consumersOf(resource, readers),
   };
 }
 
@@ -91,10 +93,15 @@ function lines(items: Overview[], withNamespace: boolean): string[] {
   );
   const table = [["NAMESPACE", "NAME", "READY", "REASON", "SECRET", "REVISION", "ROLLOUT"], ...rows];
   const [header = "", ...aligned] = alignColumns(table.map((row) => row.slice(withNamespace ? 0 : 1)));
-  const details = ({ ready, message, warnings, rollout, consumers }: Overview): string[] => [
+  const details = ({ ready, message, warnings, revision, candidate, rollout, consumers }: Overview): string[] => [
     ...(!ready && message ? [message] : []),
     ...warnings.map((warning) => `Warning: ${describeWarning(warning)}`),
-    ...(rollout?.phase === "Failed" && rollout.message ? [rollout.message] : []),
+    ...(candidate
+      ? [
+          `Revision ${candidate.revision} is the candidate, in Secret ${candidate.secretName}. The target holds revision ${revision}.`,
+        ]
+      : []),
+    ...((rollout?.phase === "Failed" || rollout?.phase === "Unverified") && rollout.message ? [rollout.message] : []),
     ...alignColumns(consumers.map((each) => [`${each.kind}/${each.name}`, each.state, each.message ?? ""])),
   ];
   return [

@@ -79,6 +79,12 @@ export class Client {
     return this.#write({ method: "PATCH", path, body, contentType, accept });
   }
 
+  /** The object as a merge patch would leave it, after admission. Nothing is stored. */
+  dryRunPatch<T>(path: string, body: object, accept?: string): Promise<T> {
+    const contentType = "application/merge-patch+json";
+    return this.#send({ method: "PATCH", path: `${path}?dryRun=All`, body, contentType, accept });
+  }
+
   /** Deletes the object if it still is the one that we saw. One that has gone already is no error. */
   async delete(path: string, preconditions: { uid: string; resourceVersion?: string }): Promise<void> {
     const { veto } = this.#options;

@@ -15,6 +15,8 @@ export interface WatchContext {
 
 export interface WatchTarget<T> {
   path: string;
+  /** Selectors, which `list` must use too. */
+  query?: Record<string, string>;
   metadataOnly?: boolean;
   /** Reads the present state, and returns the resource version to watch from. */
   list(): Promise<string>;
@@ -98,6 +100,7 @@ export class Watcher<T extends KubeObject> {
     const { client, clock, silenceMs } = this.#context;
     const { path, metadataOnly } = this.#target;
     const query = new URLSearchParams({
+      ...this.#target.query,
       watch: "true",
       allowWatchBookmarks: "true",
       resourceVersion: this.position,

@@ -9,7 +9,11 @@ import { keyOf } from "../kube/objects.ts";
 import { WorkQueue } from "../kube/queue.ts";
 import type { Transport } from "../kube/transport.ts";
 import { DocumentApi } from "../occson/transport.ts";
+import { CandidateUse } from "../rollout/canary.ts";
+import { Planner } from "../rollout/planner.ts";
+import { PodWatches } from "../rollout/pods.ts";
 import { Rollouts } from "../rollout/rollouts.ts";
+import { workloadKinds } from "../rollout/workload.ts";
 import { Workloads } from "../rollout/workloads.ts";
 import { SecretCache } from "../secret/cache.ts";
 import type { Digester } from "../secret/digest.ts";
@@ -88,14 +92,20 @@ export function assemble(
     namespaces,
     selector: options.selector,
     wake,
+    onDeleted: (resource) => planner.onDeleted(resource),
     onWebhookRef: (resource, name) =>
       secrets.use(`webhooks of ${keyOf(resource)}`, resource.namespace, name ? [name] : []),
   });
-  const workloads = new Workloads(watching, namespaces, (secretKey) => {
-    for (const key of leader?.reconciler.rolling.size ? resources.writersOf(secretKey).map(keyOf) : []) {
-      if (leader?.reconciler.rolling.has(key)) wake(key, true);
-    }
+  const workloads = new Workloads(watching, {
+    namespaces,
+    kinds: workloadKinds(options.argoRollouts),
+    onChange(secretKey) {
+      for (const key of leader?.reconciler.rolling.size ? resources.writersOf(secretKey).map(keyOf) : []) {
+        if (leader?.reconciler.rolling.has(key)) wake(key, true);
+      }
+    },
   });
+  const planner = new Planner({ client, clock, workloads });
   const notifier = new Notifier({ client, clock, log });
   const events = new EventRecorder({ client: writer, clock, log, component: OPERATOR, busy: () => queue.depth > 0 });
   const api = new DocumentApi({ proxyEnv: options.proxyEnv });
@@ -128,7 +138,8 @@ export function assemble(
     }),
     startWork(digester) {
       const common = { client: writer, clock, log, metrics };
-      const rollouts = new Rollouts({ ...common, workloads, events });
+      const rollouts = new Rollouts({ ...common, workloads, events }, new PodWatches(watching, wakeIfOurs));
+      const candidateUse = new CandidateUse({ client, clock, workloads });
       const fetcher = new Fetcher({
         api,
         apiUrl: options.apiUrl,
@@ -139,7 +150,7 @@ export function assemble(
       const sources = new Sources({ clock, secrets, wake, fetcher, renderer: new Renderer(clock, log) });
       const history = new History(writer, historyIndex, digester);
       const secretContext = { ...common, secrets, digester, history, rivalsOf: resources.rivalsOf.bind(resources) };
-      const steps = { sources, targets: new Targets(secretContext), rollouts };
+      const steps = { sources, targets: new Targets(secretContext), planner, rollouts, candidateUse };
       leader = {
         sources,
         reconciler: new Reconciler({ ...secretContext, ...steps, events, resources, notifier, wake }),

@@ -12,6 +12,7 @@ export interface ControllerOptions {
   /** Empty for the whole cluster. */
   namespaces: readonly string[];
   selector: Selector;
+  argoRollouts: boolean;
   concurrency: number;
   watchSilenceMs: number;
   leaseName: string;

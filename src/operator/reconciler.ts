@@ -1,12 +1,14 @@
 import type { Verdict } from "../api/reasons.ts";
-import { type Resource, referenceTo } from "../api/resource.ts";
+import { type Resource, referenceTo, type Step } from "../api/resource.ts";
 import type { Status } from "../api/types.ts";
 import { timestamp } from "../kube/clock.ts";
 import { ApiError, hasStatus } from "../kube/errors.ts";
 import type { EventRecorder } from "../kube/events.ts";
 import { keyOf } from "../kube/objects.ts";
 import type { Outcome } from "../kube/queue.ts";
-import type { Progress } from "../rollout/rollouts.ts";
+import type { CandidateUse } from "../rollout/canary.ts";
+import type { Progress, Rollouts } from "../rollout/rollouts.ts";
+import type { Summary } from "../rollout/summary.ts";
 import { describeError } from "../telemetry/logger.ts";
 import { CONTROLLER, QUEUE } from "../telemetry/metrics.ts";
 import type { Notifier } from "../webhook/notifier.ts";
@@ -17,18 +19,22 @@ import { type SyncContext, type SyncResult, syncSecret } from "./sync.ts";
 import { type Transition, transitions } from "./transitions.ts";
 
 export interface ReconcilerContext extends SyncContext {
+  rollouts: Rollouts;
+  candidateUse: CandidateUse;
   events: EventRecorder;
   resources: Resources;
   notifier: Notifier;
   wake(key: string, urgent: boolean): void;
 }
 
+/** A run that has taken this many steps leaves the rest to the next. */
+const MOST_STEPS = 4;
 const RESULTS = { done: "success", later: "requeue_after", again: "requeue", backoff: "error" } as const;
 
 /** One run for one resource: its sources, then its Secret, then its workloads, then its status, written at one exit. */
 export class Reconciler {
   readonly #context: ReconcilerContext;
-  /** The resources with an open rollout, which workloads' events wake. */
+  /** The resources with an open rollout or a candidate that pods name, which workloads' events wake. */
   readonly rolling = new Set<string>();
   readonly outages: Outages;
 
@@ -79,6 +85,8 @@ export class Reconciler {
     const resource = resources.get(key);
     if (!resource?.ours || resource.spec.suspend) {
       this.rolling.delete(key);
+      this.#context.rollouts.forget(key);
+      this.#context.candidateUse.forget(key);
       secrets.use(key, "", []);
     }
     if (!resource?.ours) {
@@ -96,36 +104,50 @@ export class Reconciler {
 
     const { sync, progress } = await this.#converge(resource);
     await this.#report(resource, nextStatus(resource, sync, progress.summary, timestamp(clock.wall())));
-    const afterMs = progress.wakeAt === undefined ? undefined : progress.wakeAt - clock.wall();
+    const times = [progress.wakeAt, await this.#releaseCandidates(key)].filter((time) => time !== undefined);
+    const afterMs = times.length > 0 ? Math.max(0, Math.min(...times) - clock.wall()) : undefined;
     if (sync.retry || progress.retry) return { next: "backoff", atMostMs: Math.min(afterMs ?? 60_000, 60_000) };
     return afterMs === undefined ? { next: "done" } : { next: "later", afterMs };
   }
 
-  /** A rollout can ask the Secret to go back, and then to close its record: at most two steps after the sync. */
+  /** A rollout can ask steps of the Secret, and each may move the rollout on. */
   async #converge(resource: Resource): Promise<{ sync: SyncResult; progress: Progress }> {
-    const { metrics } = this.#context;
     let sync = await this.#sync(resource);
-    let progress = await this.#advance(resource, sync, true);
-    const { step, summary } = progress;
-    if (step?.do === "rollBack") {
+    let progress = await this.#advance(resource, sync, { mayGoBack: true });
+    for (let steps = 0; progress.step && steps < MOST_STEPS; steps++) {
+      const { step, summary } = progress;
+      const before = sync.written?.applied.record;
       sync = await this.#sync(resource, step);
-      const rolledBack = sync.written?.effect === "changed";
-      if (rolledBack) metrics.rollbacks.inc();
-      if (rolledBack && summary)
-        this.#announce(resource, { type: "Warning", reason: "RolloutFailed", message: failedNote(summary.status) });
-      progress = await this.#advance(resource, sync, false);
+      const after = sync.written?.applied.record;
+      const moved =
+        after?.change.revision !== before?.change.revision || after?.candidate?.mark !== before?.candidate?.mark;
+      if (step.do === "rollBack" && after && moved) this.#announceRollback(resource, summary);
+      // A promotion that could not be written is tried again after a backoff.
+      if (step.do === "promote" && !moved) return { sync, progress: { summary, retry: true } };
+      progress = await this.#advance(resource, sync, { summary, mayGoBack: step.do !== "rollBack" });
     }
-    if (progress.step?.do === "finish") {
-      const revision = sync.written?.applied.record.change.revision;
-      sync = await this.#sync(resource, progress.step);
-      // A newer change may have come in with that write.
-      if (sync.written?.applied.record.change.revision !== revision)
-        progress = await this.#advance(resource, sync, true);
-    }
-    return { sync, progress };
+    return { sync, progress: progress.step ? { ...progress, retry: true } : progress };
   }
 
-  async #sync(resource: Resource, step?: Progress["step"]): Promise<SyncResult> {
+  /** Returns when to look again. It reads the status that this run has written, since the policy goes by that. */
+  async #releaseCandidates(key: string): Promise<number | undefined> {
+    const { resources, history, candidateUse, targets, clock } = this.#context;
+    const resource = resources.get(key);
+    if (!resource) return undefined;
+    const closed = history.candidates(resource).filter((name) => name !== resource.status.candidate?.secretName);
+    if (closed.length > 0) this.rolling.add(key);
+    const { unused, wakeAt } = await candidateUse.unused(resource, closed);
+    await targets.release(resource, unused);
+    return unused.length > 0 ? clock.wall() : wakeAt;
+  }
+
+  #announceRollback(resource: Resource, summary: Summary | undefined): void {
+    this.#context.metrics.rollbacks.inc();
+    if (summary)
+      this.#announce(resource, { type: "Warning", reason: "RolloutFailed", message: failedNote(summary.status) });
+  }
+
+  async #sync(resource: Resource, step?: Step): Promise<SyncResult> {
     const result = await syncSecret(this.#context, resource, step);
     const { effect, applied } = result.written ?? {};
     if (applied?.record.rollout) this.rolling.add(keyOf(resource));
@@ -140,20 +162,25 @@ export class Reconciler {
     return result;
   }
 
+  /** `summary` is from earlier in this run, and so newer than the status. */
   async #advance(
     resource: Resource,
     { written, verdict, handled, history }: SyncResult,
-    mayGoBack: boolean,
+    { summary, mayGoBack }: { summary?: Summary; mayGoBack: boolean },
   ): Promise<Progress> {
+    const { rollouts, planner } = this.#context;
     if (!written) return { summary: undefined };
     const { record } = written.applied;
-    return this.#context.rollouts.advance({
+    const landed = record.rollout && planner.withLanding(resource, record.rollout);
+    if (landed !== record.rollout) return { summary, step: { do: "record", rollout: landed } };
+    const kept = history.some(({ revision }) => revision === record.rollout?.from);
+    return rollouts.advance({
       resource,
       record,
-      reported: resource.status.rollout,
+      reported: summary?.status ?? resource.status.rollout,
       settled: verdict !== undefined,
-      retried: handled.retryAt !== undefined && handled.retryAt !== resource.status.lastHandledRetry,
-      hasWayBack: mayGoBack && history.some(({ revision }) => revision === record.rollout?.from),
+      retried: !summary && handled.retryAt !== undefined && handled.retryAt !== resource.status.lastHandledRetry,
+      hasWayBack: mayGoBack && (kept || record.candidate !== undefined),
     });
   }
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { DEFAULTS } from "../api/defaults.ts";
-import { ANNOTATIONS } from "../api/names.ts";
+import { ANNOTATIONS, CANARY_LABEL } from "../api/names.ts";
 import { RESOURCES, type Resource, targetName } from "../api/resource.ts";
 import type { SecretRef, Spec, Status } from "../api/types.ts";
 import { type Client, METADATA } from "../kube/client.ts";
@@ -21,6 +21,7 @@ export interface ResourcesOptions {
   namespaces: readonly string[];
   selector: Selector;
   wake(key: string, urgent: boolean): void;
+  onDeleted(resource: Resource): void;
   /** A resource now names this Secret for its webhooks, or none. */
   onWebhookRef(resource: Resource, secretName: string | undefined): void;
 }
@@ -45,7 +46,10 @@ export class Resources {
       resource: RESOURCES,
       namespaces: options.namespaces,
       keep: (raw, previous) => this.#keep(raw, previous),
-      onChange: (before, after) => this.#onChange(before, after),
+      onChange: (before, after) => {
+        if (before && !after) options.onDeleted(before);
+        this.#onChange(before, after);
+      },
     });
   }
 
@@ -79,7 +83,8 @@ export class Resources {
   }
 
   /** Replaces the status if it differs, provided that the resource is still as we saw it. */
-  async writeStatus(writer: Client, resource: Resource, wanted: Status): Promise<void> {
+  async writeStatus(writer: Client, seen: Resource, wanted: Status): Promise<void> {
+    const resource = await this.#label(writer, seen, wanted.candidate !== undefined);
     const { namespace, name, resourceVersion } = resource;
     const status = withoutUndefined(wanted);
     if (isDeepStrictEqual(status, resource.status)) return;
@@ -91,6 +96,24 @@ export class Resources {
       const written = await writer.patch<KubeObject>(`${pathOf(RESOURCES, namespace, name)}/status`, patch, METADATA);
       this.#informer.update({ ...resource, status, resourceVersion: written.metadata.resourceVersion });
     } catch (error) {
+      if (hasStatus(error, 409)) await this.#reread(resource);
+      throw error;
+    }
+  }
+
+  /** The admission policy is run for each labelled resource, so only those with an open candidate have the label. */
+  async #label(writer: Client, resource: Resource, labelled: boolean): Promise<Resource> {
+    if (labelled === (resource.labelled ?? false)) return resource;
+    const { namespace, name, resourceVersion } = resource;
+    const patch = { metadata: { resourceVersion, labels: { [CANARY_LABEL]: labelled ? "true" : null } } };
+    try {
+      const { metadata } = await writer.patch<KubeObject>(pathOf(RESOURCES, namespace, name), patch, METADATA);
+      const patched = { ...resource, labelled, resourceVersion: metadata.resourceVersion };
+      this.#informer.update(patched);
+      return patched;
+    } catch (error) {
+      // Without the label the policy does not answer, which the status then reports.
+      if (hasStatus(error, 400, 403, 422)) return resource;
       if (hasStatus(error, 409)) await this.#reread(resource);
       throw error;
     }
@@ -120,6 +143,7 @@ export class Resources {
       requestedAt: annotations?.[ANNOTATIONS.requestedAt],
       notifiedAt: annotations?.[ANNOTATIONS.notifiedAt],
       retryAt: annotations?.[ANNOTATIONS.retryAt],
+      labelled: labels?.[CANARY_LABEL] !== undefined,
       spec: sameSpec ? previous.spec : ours ? spec : outline(spec),
       status: ours ? status : { secretName: status.secretName },
     };
@@ -177,7 +201,10 @@ function outline({ sources, target, webhookSecretRef, suspend }: Spec): Spec {
 /** Our own status writes do not, but someone wiping the status does. */
 function matters(before: Resource, after: Resource): boolean {
   const wiped = (after.status.observedGeneration ?? -1) < (before.status.observedGeneration ?? -1);
+  const unlabelled = after.status.candidate !== undefined && !after.labelled;
   return (
-    wiped || (["spec", "requestedAt", "notifiedAt", "retryAt"] as const).some((field) => before[field] !== after[field])
+    wiped ||
+    (unlabelled && before.labelled) ||
+    (["spec", "requestedAt", "notifiedAt", "retryAt"] as const).some((field) => before[field] !== after[field])
   );
 }

@@ -3,6 +3,7 @@ import { conditionOf } from "../api/conditions.ts";
 import { unpackContent } from "../api/content.ts";
 import type { ReadyReason, Verdict } from "../api/reasons.ts";
 import type { Resource } from "../api/resource.ts";
+import { historyName } from "../api/revision-names.ts";
 import type { Condition, Status } from "../api/types.ts";
 import type { Summary } from "../rollout/summary.ts";
 import type { SyncResult } from "./sync.ts";
@@ -12,6 +13,7 @@ type Judgement = Omit<Condition, "lastTransitionTime" | "observedGeneration">;
 const READY: readonly ReadyReason[] = ["Synced", "Pinned"];
 /** These often end by themselves, so `helm --wait` and Flux should keep waiting. Any other failure needs a person. */
 const PASSING: readonly ReadyReason[] = ["SourceUnavailable", "CredentialsNotFound", "WriteFailed"];
+const ROLLED_OUT = { Complete: "True", Unverified: "Unknown", Progressing: "False", Failed: "False" } as const;
 const MOST_WARNINGS = 20;
 
 function readiness({ reason, message }: Verdict): Judgement[] {
@@ -37,7 +39,7 @@ export function nextStatus(resource: Resource, sync: SyncResult, rollout: Summar
   const phase = rollout?.status.phase;
   const rolledOut: Judgement | undefined =
     rollout && phase
-      ? { type: "RolledOut", status: phase === "Complete" ? "True" : "False", reason: phase, message: rollout.message }
+      ? { type: "RolledOut", status: ROLLED_OUT[phase], reason: phase, message: rollout.message }
       : conditionOf(old, "RolledOut");
   const conditions = [
     ...(verdict ? readiness(verdict).map(stamp) : (old.conditions ?? []).filter(({ type }) => type !== "RolledOut")),
@@ -62,7 +64,7 @@ function appliedStatus(
   { secretName, secretUID, record, content }: NonNullable<SyncResult["written"]>["applied"],
   { history }: SyncResult,
 ): Status {
-  const { change, digest, refused } = record;
+  const { change, digest, refused, candidate } = record;
   return {
     secretName,
     secretUID,
@@ -72,6 +74,11 @@ function appliedStatus(
     keyCount: unpackContent(content).size,
     history: [change, ...history.filter(({ revision }) => revision !== change.revision)],
     refused,
+    candidate: candidate && {
+      revision: candidate.change.revision,
+      secretName: historyName(record.resource, candidate.change.revision),
+      mark: candidate.mark,
+    },
   };
 }
 

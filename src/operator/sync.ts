@@ -1,13 +1,14 @@
 /** Brings a resource's Secret in step with its documents, by calling the steps in turn. None of them calls another. */
 import { pickKeys, unpackContent } from "../api/content.ts";
 import { Failure, type Verdict } from "../api/reasons.ts";
-import { type Resource, targetName } from "../api/resource.ts";
+import { type Resource, type Step, targetName } from "../api/resource.ts";
 import type { HistoryEntry, Warning } from "../api/types.ts";
 import { keyOf } from "../kube/objects.ts";
-import type { Progress, Rollouts } from "../rollout/rollouts.ts";
+import type { Planner } from "../rollout/planner.ts";
+import { orCandidate, planWrite, withCandidateNote } from "../secret/candidate.ts";
 import { type Choice, chooseContent, type Desired, desiredStates } from "../secret/choose.ts";
 import type { Observed } from "../secret/observe.ts";
-import { planRevision, withRestarts } from "../secret/plan.ts";
+import { withRestarts } from "../secret/plan.ts";
 import { Refused } from "../secret/refused.ts";
 import type { SecretContext, Targets } from "../secret/targets.ts";
 import type { Written } from "../secret/write.ts";
@@ -21,7 +22,7 @@ export interface SyncContext extends SecretContext {
   metrics: Metrics;
   sources: Sources;
   targets: Targets;
-  rollouts: Rollouts;
+  planner: Planner;
 }
 
 export interface SyncResult {
@@ -39,21 +40,16 @@ export interface SyncResult {
 }
 
 /** `step` is what the rollout asks of the Secret. Throws an ApiError if the sync should simply be run again. */
-export async function syncSecret(
-  context: SyncContext,
-  resource: Resource,
-  step?: Progress["step"],
-): Promise<SyncResult> {
+export async function syncSecret(context: SyncContext, resource: Resource, step?: Step): Promise<SyncResult> {
   const { sources, targets, history, clock, metrics } = context;
   const { observed, source } = await gather(context, resource);
   const { rendered, handled, webhook } = source;
-  const failedWorkload = step?.do === "rollBack" ? step.failedWorkload : undefined;
-  const choice = await chooseContent(context, observed, { rendered, handledRetry: handled.retryAt, failedWorkload });
+  const choice = await chooseContent(context, observed, { rendered, handledRetry: handled.retryAt, step });
 
   let [written, failure]: [Written?, Failure?] = [];
-  for (const desired of desiredStates(observed, choice)) {
+  for (const desired of desiredStates(observed, await orCandidate(history, observed, choice))) {
     try {
-      written ??= await apply(context, observed, desired, step?.do === "finish");
+      written ??= await apply(context, observed, desired, step);
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       failure ??= error;
@@ -68,7 +64,7 @@ export async function syncSecret(
   const tidied = written && (await targets.tidy(resource, written.applied));
   const warnings = [written?.warning, ...(tidied?.warnings ?? []), await webhookWarning(context.secrets, resource)];
   return {
-    verdict: verdictOf(observed, choice, failure),
+    verdict: withCandidateNote(verdictOf(observed, choice, failure), written?.applied.record),
     written,
     documentWarnings: rendered?.failure ? undefined : rendered?.warnings,
     otherWarnings: warnings.filter((warning) => warning !== undefined),
@@ -115,9 +111,14 @@ async function gather(
 }
 
 /** The restarts are planned last, since the list of workloads is the first thing to go stale. */
-async function apply(context: SyncContext, observed: Observed, desired: Desired, rolledOut: boolean): Promise<Written> {
-  const plan = planRevision(context, observed, desired, rolledOut);
+async function apply(
+  context: SyncContext,
+  observed: Observed,
+  desired: Desired,
+  step: Step | undefined,
+): Promise<Written> {
+  const plan = planWrite(context, observed, desired, step);
   await context.targets.keep(observed, plan);
-  const restarts = plan.change && (await context.rollouts.plan(plan.change));
+  const restarts = plan.change && (await context.planner.plan(plan.change));
   return context.targets.write(observed, restarts ? withRestarts(plan, restarts) : plan);
 }

@@ -22,9 +22,10 @@ export function transitions(before: Status, after: Status): Transition[] {
 
   const rolledOut = conditionOf(after, "RolledOut");
   const moved = after.rollout?.phase !== before.rollout?.phase || after.rollout?.revision !== before.rollout?.revision;
-  if (rolledOut && moved && after.rollout?.workloads.length) {
+  if (rolledOut && moved && (after.rollout?.workloads.length || rolledOut.reason === "Unverified")) {
     const { reason, message } = rolledOut;
     if (reason === "Failed") notes.push({ type: "Warning", reason: "RolloutFailed", message });
+    if (reason === "Unverified") notes.push({ type: "Warning", reason: "RolloutUnverified", message });
     if (reason === "Complete") notes.push({ type: "Normal", reason: "RolledOut", message });
   }
   return [...notes, ...newWarnings(before, after)];

@@ -1,16 +1,28 @@
+/** Our patches of workloads. Each is guarded by the version that the decision was made on. */
 import { randomBytes } from "node:crypto";
 import { ANNOTATIONS } from "../api/names.ts";
-import { readState, type SyncRecord, writeRecord } from "../api/records.ts";
+import { type WorkloadRecord, writeRecord } from "../api/records.ts";
 import { type Resource, targetName } from "../api/resource.ts";
-import { type Client, METADATA } from "../kube/client.ts";
+import type { Client } from "../kube/client.ts";
 import type { Clock } from "../kube/clock.ts";
 import type { EventRecorder } from "../kube/events.ts";
-import { type KubeObject, keyOf, pathOf, SECRETS } from "../kube/objects.ts";
+import { keyOf, pathOf } from "../kube/objects.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
+import { awaits, type Feeder, owedBy } from "./feeders.ts";
 import type { RawWorkload } from "./health.ts";
-import { rolledByOthers } from "./judge.ts";
-import { revisionHeld, WORKLOAD_RESOURCES, type Workload, workloadOf } from "./workload.ts";
+import { withMark } from "./marks.ts";
+import { rolloutOf } from "./rollout.ts";
+import { valuesInTarget } from "./values.ts";
+import {
+  recordedFor,
+  revisionHeld,
+  templateHash,
+  templateHolder,
+  WORKLOAD_RESOURCES,
+  type Workload,
+  workloadOf,
+} from "./workload.ts";
 import type { Workloads } from "./workloads.ts";
 
 export interface RestartContext {
@@ -22,77 +34,98 @@ export interface RestartContext {
   log: Logger;
 }
 
-/** A managed Secret that a workload reads, as one resource writes it. */
-export interface Reading {
-  secret: string;
-  record: SyncRecord;
-}
-
-/** Asks the API server and not a cache, since another shard may write them. Only metadata is read. */
-export async function readingsOf(client: Client, workload: Workload, own: Reading): Promise<Reading[]> {
-  const others = workload.reads.filter(({ secret }) => secret !== own.secret || own.record.keys);
-  const readings = await Promise.all(
-    others.map(async ({ secret }) => {
-      const found = await client.get<KubeObject>(pathOf(SECRETS, workload.namespace, secret), METADATA);
-      return readState(found?.metadata.annotations?.[ANNOTATIONS.state]).map((record) => ({ secret, record }));
-    }),
-  );
-  return [
-    own,
-    ...readings.flat().filter(({ secret, record }) => secret !== own.secret || record.resource !== own.record.resource),
-  ];
-}
-
-/** Whether that Secret's open rollout still waits to restart the workload. */
-export function awaits(workload: Workload, { secret, record }: Reading): boolean {
-  const owed = record.rollout?.workloads.find(({ kind, name }) => kind === workload.kind && name === workload.name);
-  return (
-    owed !== undefined && revisionHeld(workload, secret, record) < owed.revision && !rolledByOthers(owed, workload)
-  );
-}
-
-/** A Secret written between the readings and the patch is not in the record, and would restart the workload again. */
+/** A Secret written between the reading and the patch is not in the record, and would restart the workload again. */
 const READINGS_LIFE_MS = 1000;
 
-/** Our own Secret cannot change meanwhile, so a patch that records no other may wait as long as it must. */
-function whileFresh({ client, clock }: RestartContext, readings: Reading[]): Client {
-  return readings.length === 1 ? client : client.within(clock, READINGS_LIFE_MS, "a restart");
+async function patch(
+  { client, workloads }: Pick<RestartContext, "client" | "workloads">,
+  workload: Workload,
+  { record, template }: { record?: WorkloadRecord; template?: object },
+): Promise<void> {
+  const { kind, name } = templateHolder(workload);
+  const annotations = record && { [ANNOTATIONS.revisions]: writeRecord(record) };
+  const body = {
+    metadata: { resourceVersion: workload.resourceVersion, annotations },
+    spec: template && { template: { metadata: template } },
+  };
+  const path = pathOf(WORKLOAD_RESOURCES[kind], workload.namespace, name);
+  const patched = workloadOf(kind, await client.patch<RawWorkload>(path, body));
+  if (patched) workloads.update(patched);
 }
 
 /**
  * One patch sets a new marker and records every Secret's revision, so the restart counts for all of them, and is never
- * made twice. It is guarded by the version that the decision was made on.
+ * made twice. The resource's own feeder comes first. Returns the marker.
  */
 export async function restart(
   context: RestartContext,
   resource: Resource,
   workload: Workload,
-  readings: Reading[],
-  now: number,
-): Promise<void> {
-  const { kind, namespace, name, uid, resourceVersion } = workload;
-  const secrets = readings.map(({ secret, record }) => ({
-    secret,
-    resource: record.resource,
-    series: record.series,
-    revision: record.change.revision,
-  }));
-  const patch = {
-    metadata: { resourceVersion, annotations: { [ANNOTATIONS.revisions]: writeRecord({ at: now, secrets }) } },
-    spec: { template: { metadata: { annotations: { [ANNOTATIONS.marker]: randomBytes(8).toString("hex") } } } },
+  feeders: Feeder[],
+): Promise<string> {
+  const { clock } = context;
+  const marker = randomBytes(8).toString("hex");
+  const record = {
+    at: clock.wall(),
+    marker,
+    release: workload.release,
+    template: templateHash({ ...workload, marker }),
+    secrets: feeders.map((feeder) => recordOf(workload, feeder)),
+    failed: workload.record?.failed,
   };
-  const path = pathOf(WORKLOAD_RESOURCES[kind], namespace, name);
-  const patched = workloadOf(kind, await whileFresh(context, readings).patch<RawWorkload>(path, patch));
-  if (patched) context.workloads.update(patched);
-
-  const causes = readings.filter((reading, index) => index === 0 || awaits(workload, reading));
-  const message = `Restarted for ${causes.map(({ secret, record }) => `Secret ${secret} revision ${record.change.revision}`).join(" and ")}.`;
-  context.events.record({
-    about: { apiVersion: "apps/v1", kind, namespace, name, uid },
-    type: "Normal",
-    reason: "Restarted",
-    message,
+  // Our own Secret cannot change meanwhile, so a patch that records no other may wait as long as it must.
+  const client = feeders.length === 1 ? context.client : context.client.within(clock, READINGS_LIFE_MS, "a restart");
+  await patch({ ...context, client }, workload, {
+    record,
+    template: { annotations: { [ANNOTATIONS.marker]: marker } },
   });
-  context.metrics.restarts.inc({ kind });
-  context.log.info({ resource: keyOf(resource), secret: targetName(resource), workload: `${kind}/${name}` }, message);
+  const causes = feeders
+    .filter((feeder, index) => index === 0 || awaits(workload, feeder))
+    .map(({ secret, record }) => `Secret ${secret} revision ${record.change.revision}`);
+  announce(context, resource, workload, `Restarted for ${causes.join(" and ")}.`);
+  return marker;
+}
+
+function recordOf(workload: Workload, feeder: Feeder): WorkloadRecord["secrets"][number] {
+  const { secret, record } = feeder;
+  const { resource, series, change } = record;
+  const [rollout, owed] = [rolloutOf(record), owedBy(feeder, workload)];
+  const unchanged = revisionHeld(workload, secret, record) === change.revision;
+  const has =
+    rollout && owed ? valuesInTarget(rollout, owed) : unchanged && recordedFor(workload, secret, resource)?.has;
+  // Pods that get a candidate have other values than the target's.
+  return { secret, resource, series, revision: change.revision, has: (!rollout?.mark && has) || undefined };
+}
+
+/** Sets the resource's mark on the pod template, or removes it, and touches nothing else. */
+export async function setMark(
+  context: RestartContext,
+  resource: Resource,
+  workload: Workload,
+  { mark, message }: { mark: string | undefined; message: string },
+): Promise<void> {
+  await patch(context, workload, { template: withMark(workload, resource.name, mark) });
+  announce(context, resource, workload, message);
+}
+
+/** Changes the workload's record, which restarts nothing. */
+export function amendRecord(
+  context: RestartContext,
+  workload: Workload,
+  changes: Partial<WorkloadRecord>,
+): Promise<void> {
+  return patch(context, workload, { record: { at: 0, secrets: [], ...workload.record, ...changes } });
+}
+
+function announce(
+  { events, metrics, log }: RestartContext,
+  resource: Resource,
+  workload: Workload,
+  message: string,
+): void {
+  const { kind, namespace, name, uid } = workload;
+  const about = { apiVersion: WORKLOAD_RESOURCES[kind].apiVersion, kind, namespace, name, uid };
+  events.record({ about, type: "Normal", reason: "Restarted", message });
+  metrics.restarts.inc({ kind });
+  log.info({ resource: keyOf(resource), secret: targetName(resource), workload: `${kind}/${name}` }, message);
 }

@@ -2,29 +2,43 @@ import { Informer } from "../kube/informer.ts";
 import { MultiMap } from "../kube/multimap.ts";
 import { keyOf } from "../kube/objects.ts";
 import type { WatchContext } from "../kube/watcher.ts";
-import type { RawWorkload } from "./health.ts";
-import { WORKLOAD_KINDS, WORKLOAD_RESOURCES, type Workload, workloadOf } from "./workload.ts";
+import type { RawWorkload, WorkloadKind } from "./health.ts";
+import {
+  type Named,
+  templateHolder,
+  WORKLOAD_RESOURCES,
+  type Workload,
+  withTemplateOf,
+  workloadOf,
+} from "./workload.ts";
 
-/** The Deployments, StatefulSets and DaemonSets that read Secrets. Jobs and CronJobs are left alone. */
+export interface WorkloadsOptions {
+  namespaces: readonly string[];
+  kinds: readonly WorkloadKind[];
+  /** Gets the key of each Secret that a changed workload reads or did read. */
+  onChange(secretKey: string): void;
+}
+
+/** The workloads that read Secrets. Jobs and CronJobs are left alone. */
 export class Workloads {
   readonly #informers: ReadonlyMap<string, Informer<RawWorkload, Workload>>;
   readonly #bySecret = new MultiMap<Workload>();
+  /** Argo Rollouts, by the key of the Deployment that they take their template from. */
+  readonly #byWorkloadRef = new MultiMap<Workload>();
   /** For each namespace, the refresh under way and the one that will follow it. */
   readonly #refreshes = new Map<string, { running: Promise<unknown>; next?: Promise<unknown> }>();
 
-  /** `onChange` gets the key of each Secret that a changed workload reads or did read. */
-  constructor(context: WatchContext, namespaces: readonly string[], onChange: (secretKey: string) => void) {
-    const secretKeys = (workload: Workload): string[] =>
-      workload.reads.map(({ secret }) => keyOf({ namespace: workload.namespace, name: secret }));
+  constructor(context: WatchContext, { namespaces, kinds, onChange }: WorkloadsOptions) {
     const reindex = (workload: Workload | undefined, action: "add" | "delete"): void => {
       if (!workload) return;
-      for (const key of secretKeys(workload)) {
-        this.#bySecret[action](key, workload);
-        onChange(key);
-      }
+      const { namespace, workloadRef } = workload;
+      const key = (name: string): string => keyOf({ namespace, name });
+      if (workloadRef) this.#byWorkloadRef[action](key(workloadRef.name), workload);
+      else for (const { secret } of workload.reads) this.#bySecret[action](key(secret), workload);
+      for (const { secret } of this.#whole(workload)?.reads ?? []) onChange(key(secret));
     };
     this.#informers = new Map(
-      WORKLOAD_KINDS.map((kind) => [
+      kinds.map((kind) => [
         kind,
         new Informer<RawWorkload, Workload>(context, {
           resource: WORKLOAD_RESOURCES[kind],
@@ -43,20 +57,33 @@ export class Workloads {
     await Promise.all([...this.#informers.values()].map((informer) => informer.sync()));
   }
 
-  get(namespace: string, { kind, name }: { kind: string; name: string }): Workload | undefined {
-    return this.#informers.get(kind)?.get(keyOf({ namespace, name }));
+  get(namespace: string, { kind, name }: Named): Workload | undefined {
+    const workload = this.#informers.get(kind)?.get(keyOf({ namespace, name }));
+    return workload && this.#whole(workload);
   }
 
+  /** A Deployment that only lends its template to Argo Rollouts is represented by them. */
   readersOf(namespace: string, secretName: string): Workload[] {
-    return this.#bySecret.get(keyOf({ namespace, name: secretName }));
+    return this.#bySecret.get(keyOf({ namespace, name: secretName })).flatMap((workload) => {
+      const borrowers = workload.kind === "Deployment" ? this.#byWorkloadRef.get(keyOf(workload)) : [];
+      const own = borrowers.length > 0 && workload.health.idle ? [] : [workload];
+      return [...own, ...borrowers.flatMap((rollout) => withTemplateOf(rollout, workload) ?? [])];
+    });
   }
 
   update(workload: Workload): void {
     this.#informers.get(workload.kind)?.update(workload);
   }
 
-  async refreshOne(namespace: string, { kind, name }: { kind: string; name: string }): Promise<void> {
-    await this.#informers.get(kind)?.refresh(namespace, name);
+  async refreshOne(workload: Workload): Promise<void> {
+    for (const { kind, name } of workload.workloadRef ? [templateHolder(workload), workload] : [workload])
+      await this.#informers.get(kind)?.refresh(workload.namespace, name);
+  }
+
+  #whole(workload: Workload): Workload | undefined {
+    return workload.workloadRef
+      ? withTemplateOf(workload, this.get(workload.namespace, templateHolder(workload)))
+      : workload;
   }
 
   /** Resolves when lists that began after this call are in the cache. Callers that wait together share them. */

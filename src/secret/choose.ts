@@ -1,7 +1,7 @@
 /** Decides which content a resource serves: a pin, the way back, Occson's, or the last good one. */
 import type { Content, Rendered } from "../api/content.ts";
 import { Failure, type Verdict } from "../api/reasons.ts";
-import { type Resource, targetName } from "../api/resource.ts";
+import { type Resource, type Step, targetName } from "../api/resource.ts";
 import type { Refusals } from "../api/types.ts";
 import type { Digester } from "./digest.ts";
 import type { History } from "./history.ts";
@@ -13,6 +13,8 @@ export interface Desired {
   /** The kept revision that `content` comes from. */
   restores?: number;
   rollback?: boolean;
+  /** Nothing better can be written, so an open candidate stays as it is. */
+  fallback?: boolean;
   refused: Refusals | undefined;
 }
 
@@ -27,17 +29,22 @@ export interface ChoiceInput {
   rendered: Rendered | undefined;
   /** The value of `retry-at` that `rendered` answers. */
   handledRetry: string | undefined;
-  /** Roll back, because this workload failed. */
-  failedWorkload: string | undefined;
+  step: Step | undefined;
+}
+
+interface Context {
+  digester: Digester;
+  history: History;
 }
 
 const MOST_REFUSALS = 16;
 
 export async function chooseContent(
-  { digester, history }: { digester: Digester; history: History },
+  context: Context,
   observed: Observed,
-  { rendered, handledRetry, failedWorkload }: ChoiceInput,
+  { rendered, handledRetry, step }: ChoiceInput,
 ): Promise<Choice> {
+  const { digester, history } = context;
   const { resource, applied } = observed;
   const { retryAt } = resource;
   const onRecord = applied?.record.refused;
@@ -47,17 +54,14 @@ export async function chooseContent(
   const { pinnedRevision } = resource.spec;
   if (pinnedRevision !== undefined) return { refused, ...(await pin(observed, pinnedRevision, history)) };
 
-  const from = applied?.record.rollout?.from;
-  const good = failedWorkload && (await history.read(resource, from));
-  if (applied?.content && good && good !== applied.content) {
-    const refusal = {
-      revision: applied.record.change.revision,
-      digest: digester.digest(resource, applied.content),
-      cause: failedWorkload,
-    };
+  const undone = step?.do === "rollBack" ? await undo(context, observed) : undefined;
+  if (undone && step?.do === "rollBack") {
+    const { content, restores, revision, digest } = undone;
+    const alongside = step.alongside.length > 0 ? step.alongside : undefined;
+    const refusal = { revision, digest, cause: step.failedWorkload, alongside };
     const contents = [refusal, ...(refused?.contents ?? [])].slice(0, MOST_REFUSALS);
     const verdict = rolledBack(resource, refusal);
-    return { content: good, restores: from, rollback: true, refused: { retry: retryAt, contents }, verdict };
+    return { content, restores, rollback: true, refused: { retry: retryAt, contents }, verdict };
   }
 
   if (!rendered || rendered.failure) return { refused, verdict: rendered?.failure };
@@ -73,6 +77,20 @@ export async function chooseContent(
   };
 }
 
+/** The content to go back to, and the revision that is refused. A candidate's way back is what the target still holds. */
+async function undo(
+  { digester, history }: Context,
+  { resource, applied }: Observed,
+): Promise<{ content: Content; restores?: number; revision: number; digest: string } | undefined> {
+  if (!applied?.content) return undefined;
+  const { candidate, rollout, change } = applied.record;
+  if (candidate) return { content: applied.content, revision: candidate.change.revision, digest: candidate.digest };
+  const content = await history.read(resource, rollout?.from);
+  if (!content || content === applied.content) return undefined;
+  const digest = digester.digest(resource, applied.content);
+  return { content, restores: rollout?.from, revision: change.revision, digest };
+}
+
 /** What to write, best first: the chosen content, and the last good content in case that cannot be written. */
 export function desiredStates(
   { resource, applied }: Observed,
@@ -81,7 +99,7 @@ export function desiredStates(
   const states: Desired[] = content ? [{ content, restores, rollback, refused }] : [];
   const lastGood = applied?.secretName === targetName(resource) ? applied.content : undefined;
   if (lastGood && lastGood !== content)
-    states.push({ content: lastGood, restores, refused: rollback ? applied?.record.refused : refused });
+    states.push({ content: lastGood, restores, fallback: true, refused: rollback ? applied?.record.refused : refused });
   return states;
 }
 
@@ -92,14 +110,15 @@ function assumeRefused({ retry, contents: [lost, ...older] }: Refusals, digest: 
 
 function rolledBack(
   { namespace, name }: Resource,
-  { revision, cause, assumed }: Refusals["contents"][number],
+  { revision, cause, alongside, assumed }: Refusals["contents"][number],
 ): Verdict {
+  const others = alongside ? ` and with a change of OccsonDocument ${alongside.join(" and ")}` : "";
   const remedy = assumed
     ? "Its digest is lost, so the controller cannot tell whether Occson still holds it. Check the documents, and serve them with"
     : "Save different content, or try the same again with";
   return {
     reason: "RolledBack",
-    message: `Revision ${revision} was rolled back because ${cause} failed with it. ${remedy}: kubectl occson sync --retry -n ${namespace} ${name}`,
+    message: `Revision ${revision} was rolled back because ${cause} failed with it${others}. ${remedy}: kubectl occson sync --retry -n ${namespace} ${name}`,
   };
 }
 

@@ -1,6 +1,6 @@
-import { createHash } from "node:crypto";
-import { ANNOTATIONS, HISTORY_LABEL } from "../api/names.ts";
+import { ANNOTATIONS, CANDIDATE_LABEL, HISTORY_LABEL } from "../api/names.ts";
 import { readHistoryRecord } from "../api/records.ts";
+import { historyName } from "../api/revision-names.ts";
 import type { HistoryEntry } from "../api/types.ts";
 import { MultiMap } from "../kube/multimap.ts";
 import { keyOf, type Metadata, type ObjectName } from "../kube/objects.ts";
@@ -15,12 +15,8 @@ export interface Kept extends ObjectName {
   digest: string | undefined;
   /** Its record says that it was made in another namespace. */
   foreign: boolean;
-}
-
-/** The hash keeps apart long names that are cut alike, and keeps clear of names that people choose. */
-export function historyName(resource: string, revision: number): string {
-  const hash = createHash("sha256").update(resource).digest("hex").slice(0, 8);
-  return `${resource.slice(0, 200).replace(/[-.]+$/, "")}-${hash}-rev-${revision}`;
+  /** Pods may name it. */
+  candidate: boolean;
 }
 
 /** Which revisions are kept, by the resource's name and not its UID, so that a restored resource finds them. */
@@ -65,7 +61,8 @@ export class HistoryIndex {
     const ownerUid = ownerReferences?.find((owner) => owner.controller)?.uid;
     const { change, digest } = record;
     const foreign = (record.namespace ?? namespace) !== namespace;
-    const kept = { namespace, name, uid, resourceVersion, resourceKey, ownerUid, change, digest, foreign };
+    const candidate = labels?.[CANDIDATE_LABEL] !== undefined;
+    const kept = { namespace, name, uid, resourceVersion, resourceKey, ownerUid, change, digest, foreign, candidate };
     this.drop(kept);
     this.#bySecret.set(keyOf(kept), kept);
     this.#byResource.add(resourceKey, kept);

@@ -1,13 +1,14 @@
 import { type Content, pickKeys, unpackContent } from "../api/content.ts";
-import { ANNOTATIONS, HISTORY_LABEL } from "../api/names.ts";
+import { ANNOTATIONS, CANDIDATE_LABEL, HISTORY_LABEL } from "../api/names.ts";
 import { readHistoryRecord, writeRecord } from "../api/records.ts";
 import type { Resource } from "../api/resource.ts";
+import { historyName } from "../api/revision-names.ts";
 import type { HistoryEntry } from "../api/types.ts";
 import { type Client, METADATA } from "../kube/client.ts";
 import { hasStatus, ignoreNotFound } from "../kube/errors.ts";
 import { type KubeObject, pathOf, SECRETS } from "../kube/objects.ts";
 import type { Digester } from "./digest.ts";
-import { type HistoryIndex, historyName, type Kept } from "./history-index.ts";
+import type { HistoryIndex, Kept } from "./history-index.ts";
 import { liveSecret, type RawSecret } from "./live-secret.ts";
 import { confirmAlive, ownerReference } from "./ownership.ts";
 import { Refused } from "./refused.ts";
@@ -15,6 +16,8 @@ import { Refused } from "./refused.ts";
 export interface Revision {
   change: HistoryEntry;
   content: Content;
+  /** New pods are to read it. */
+  candidate?: boolean;
 }
 
 /** A longer list of keys is left out of the record, since all of a Secret's annotations must fit in 256 KiB. */
@@ -85,9 +88,22 @@ export class History {
     );
   }
 
+  /** The names of the revisions that pods may name. */
+  candidates(resource: Resource): string[] {
+    return this.#all(resource).flatMap(({ candidate, name }) => (candidate ? name : []));
+  }
+
+  /** No pod names that candidate any more, so it becomes a kept revision like any other. Returns its number. */
+  async release(resource: Resource, name: string): Promise<number | undefined> {
+    const kept = this.#all(resource).find((each) => each.name === name);
+    if (kept) await this.#patch(kept, { labels: { [CANDIDATE_LABEL]: null } });
+    return kept?.change.revision;
+  }
+
+  /** A candidate stays, since a container that names it could not start again without it. */
   async remove(resource: Resource, revision: number): Promise<void> {
     const kept = this.#find(resource, revision);
-    if (!kept) return;
+    if (!kept || kept.candidate) return;
     await this.#client.delete(pathOf(SECRETS, kept.namespace, kept.name), { uid: kept.uid });
     this.#index.drop(kept);
   }
@@ -113,7 +129,7 @@ export class History {
     return this.#all(resource).find(({ change }) => change.revision === revision);
   }
 
-  #body(resource: Resource, name: string, { change, content }: Revision): object {
+  #body(resource: Resource, name: string, { change, content, candidate }: Revision): object {
     const data = unpackContent(content);
     const keys = [...data.keys()];
     const record = {
@@ -126,10 +142,16 @@ export class History {
     return {
       metadata: {
         name,
-        labels: { ...resource.spec.revisionLabels, [HISTORY_LABEL]: String(change.revision) },
+        labels: {
+          ...resource.spec.revisionLabels,
+          [HISTORY_LABEL]: String(change.revision),
+          [CANDIDATE_LABEL]: candidate ? "true" : undefined,
+        },
         annotations: { [ANNOTATIONS.history]: writeRecord(record) },
-        ownerReferences: [ownerReference(resource)],
+        ownerReferences: outlivesResource(resource, candidate) ? [] : [ownerReference(resource)],
       },
+      // A pod may need the type, as of a pull secret.
+      type: candidate ? resource.spec.target?.type : undefined,
       immutable: true,
       data: Object.fromEntries(data),
     };
@@ -146,17 +168,24 @@ export class History {
 
   async #takeBack(resource: Resource, secret: { name: string }): Promise<void> {
     const kept = this.#index.of(resource).find(({ name }) => name === secret.name);
-    if (!kept || kept.ownerUid === resource.uid) return;
+    if (!kept) return;
+    const owned = !outlivesResource(resource, kept.candidate);
+    if (kept.ownerUid === (owned ? resource.uid : undefined)) return;
     await confirmAlive(this.#client, resource);
-    const { resourceVersion } = kept;
-    const metadata = {
-      resourceVersion,
-      labels: resource.spec.revisionLabels,
-      ownerReferences: [ownerReference(resource)],
-    };
+    const ownerReferences = owned ? [ownerReference(resource)] : [];
+    await this.#patch(kept, { labels: resource.spec.revisionLabels, ownerReferences });
+  }
+
+  async #patch(kept: Kept, metadata: object): Promise<void> {
     const path = pathOf(SECRETS, kept.namespace, kept.name);
-    const patched = await this.#client.patch<KubeObject>(path, { metadata }, METADATA).catch(ignoreNotFound);
+    const patch = { metadata: { ...metadata, resourceVersion: kept.resourceVersion } };
+    const patched = await this.#client.patch<KubeObject>(path, patch, METADATA).catch(ignoreNotFound);
     if (patched) this.#index.put(patched.metadata);
     else this.#index.drop(kept);
   }
+}
+
+/** Under `Orphan` the pods keep their Secret when the resource is deleted, and for some of them that is a candidate. */
+function outlivesResource({ spec }: Resource, candidate: boolean | undefined): boolean {
+  return candidate === true && spec.target?.creationPolicy === "Orphan";
 }

@@ -45,8 +45,8 @@ export class Keeper {
     this.#context = context;
   }
 
-  /** Keeps what the write replaces. Call it before the restarts are planned, since it can be slow. */
-  async keepReplaced({ resource, applied }: Observed, { record, changed, adopted }: Plan): Promise<void> {
+  /** Keeps what the write replaces, or the candidate that it opens. Call it before the restarts are planned, since it can be slow. */
+  async keepReplaced({ resource, applied }: Observed, { record, changed, adopted, candidate }: Plan): Promise<void> {
     const { history } = this.#context;
     if (changed && applied?.content && !history.has(resource, applied.record.change.revision)) {
       const { change } = applied.record;
@@ -62,6 +62,11 @@ export class Keeper {
         // An outage gets one more try before the change goes on without its history. A way back does not wait for that.
         if (unkept?.error instanceof ApiError && unkept.tries === 1 && !record.change.restores) throw unkept.error;
       }
+    }
+    if (candidate && !history.has(resource, candidate.change.revision)) {
+      const unwanted = surplus(resource, record, [candidate.change, ...history.list(resource)]);
+      const error = await this.#keep(resource, candidate, unwanted);
+      if (error) throw heldBack("Under Canary it needs a Secret of its own first.", error);
     }
     if (adopted && !history.has(resource, adopted.change.revision)) {
       const error = await this.#keep(resource, adopted, []);
@@ -104,6 +109,22 @@ export class Keeper {
       await this.#keepOrRemember(resource, unkept, unwanted);
     for (const revision of unwanted) await history.remove(resource, revision);
     await history.takeBackAll(resource);
+  }
+
+  /** Hands candidates that no pod names over to the history. Only a limit of 0 leaves no place for the current one. */
+  async release(resource: Resource, names: readonly string[]): Promise<void> {
+    const { history } = this.#context;
+    const { revisionHistoryLimit, pinnedRevision } = resource.spec;
+    for (const name of names) {
+      const revision = await history.release(resource, name);
+      if (
+        revisionHistoryLimit === 0 &&
+        revision &&
+        revision === resource.status.revision &&
+        revision !== pinnedRevision
+      )
+        await history.remove(resource, revision);
+    }
   }
 
   get warning(): Warning | undefined {

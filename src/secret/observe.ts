@@ -87,7 +87,8 @@ function fromSecret(
   return {
     secretName: targetName(resource),
     secretUID,
-    record,
+    // A rollout of another namespace is about other pods.
+    record: namespace && foreign ? { ...record, rollout: undefined, candidate: undefined } : record,
     content: undefined,
     unverifiable: foreign || !checkable,
   };
@@ -150,7 +151,9 @@ function fromStatus({ digester }: Context, { name, spec, status }: Resource): Ap
 
 /** The Secret was lost with restarts outstanding. Status still names them, though not the way back. */
 function unfinishedRollout({ rollout, revision }: Resource["status"]): RolloutRecord | undefined {
-  if (!rollout || rollout.revision !== revision || rollout.phase === "Complete") return undefined;
-  const workloads = rollout.workloads.map(({ kind, name }) => ({ kind, name, revision, template: "" }));
+  if (!rollout || rollout.revision !== revision || ["Complete", "Unverified"].includes(rollout.phase)) return undefined;
+  const workloads = rollout.workloads
+    .filter(({ state }) => state !== "Skipped" && state !== "Unknown")
+    .map(({ kind, name, turn }) => ({ kind, name, revision: turn?.revision ?? revision, template: "" }));
   return { revision, since: 0, due: 0, workloads };
 }

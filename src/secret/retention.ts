@@ -10,13 +10,13 @@ const MOST_ADOPTED = 10;
 /** The revisions that are needed stay, and the newest others fill the history up to its limit. */
 export function surplus(
   { spec }: Resource,
-  { change, rollout, refused }: SyncRecord,
+  { change, rollout, refused, candidate }: SyncRecord,
   entries: readonly HistoryEntry[],
   alsoNeeded?: number,
 ): number[] {
   // What a rollback serves and what it refused are both needed again if the Secret or the digest's key is lost.
   const afterRollback = refused && change.restores ? [change.restores, refused.contents[0]?.revision] : [];
-  const needed = [spec.pinnedRevision, rollout?.from, alsoNeeded, ...afterRollback];
+  const needed = [spec.pinnedRevision, rollout?.from, candidate?.change.revision, alsoNeeded, ...afterRollback];
   const beyond = (limit: number, revisions: number[]): number[] => {
     const spare = revisions.filter((revision) => !needed.includes(revision)).sort((a, b) => b - a);
     return spare.slice(Math.max(0, limit - (revisions.length - spare.length)));

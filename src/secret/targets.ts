@@ -95,6 +95,10 @@ export class Targets {
     return { warnings, retry: warnings.length > 0 || memory.untidy !== undefined };
   }
 
+  release(resource: Resource, candidates: readonly string[]): Promise<void> {
+    return this.#memoryOf(resource).keeper.release(resource, candidates);
+  }
+
   forget(key: string): void {
     this.#memory.delete(key);
   }

@@ -33,7 +33,10 @@ export async function writeSecret(context: WriteContext, observed: Observed, pla
   const { content, record, changed } = plan;
   const [namespace, name] = [resource.namespace, targetName(resource)];
   const body = secretBody(observed, record, content);
-  const client = plan.change ? context.client.within(context.clock, PLAN_LIFE_MS, "a write") : context.client;
+  const client =
+    plan.change?.writes && !plan.change.created
+      ? context.client.within(context.clock, PLAN_LIFE_MS, "a write")
+      : context.client;
   const send = async (object: object): Promise<LiveSecret> => {
     const raw = live
       ? client.patch<RawSecret>(pathOf(SECRETS, namespace, name), object)

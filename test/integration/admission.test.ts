@@ -180,9 +180,9 @@ describe.concurrent("a quota", () => {
   });
 
   test("whose last place a bad change takes blocks neither the rollback nor the next change", async ({ world }) => {
-    await world.deploy("web", envFrom("shop"));
     await world.start();
     await world.synced("shop", { A: "good" }, ROLLBACK);
+    await world.deploy("web", envFrom("shop"));
     await leaveRoom(world, 1);
     const { status } = await breakAndRollBack(world, { A: "bad" });
     expect(await world.data("shop")).toEqual({ A: "good" });

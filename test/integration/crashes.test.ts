@@ -37,7 +37,9 @@ async function run(world, kill, breaks) {
   await world.start();
   await world.synced("shop", { A: "0" }, { revisionHistoryLimit: 1 });
   await world.change("shop", { A: "good" });
-  await world.edit("shop", { rollout: { auto: true, debounce: 0, maxParallel: 1, onFailure: "Rollback" } });
+  await world.edit("shop", {
+    rollout: { auto: true, debounce: 0, healthyFor: 0, maxParallel: 1, onFailure: "Rollback" },
+  });
   await world.api.patch("Deployment", world.namespace, "b", { spec: { progressDeadlineSeconds: breaks ? 5 : 600 } });
   await world.reason("shop", "Synced");
   await world.restarts("b");

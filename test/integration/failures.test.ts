@@ -157,7 +157,7 @@ describe.concurrent("a failure", () => {
         ...refs,
         sources: [{ path: `${name}.env`, ...source }],
         target,
-        rollout: { auto: true, debounce: 0 },
+        rollout: { auto: true, debounce: 0, healthyFor: 0 },
       });
     }
     const reasons = new Set();

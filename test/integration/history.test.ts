@@ -4,7 +4,7 @@ import { refuse } from "../support/occson.ts";
 import { eventually } from "../support/wait.ts";
 import { test } from "../support/world.ts";
 
-const AUTO = { rollout: { auto: true, debounce: 0 } };
+const AUTO = { rollout: { auto: true, debounce: 0, healthyFor: 0 } };
 const revisions = ({ status }) => status.history.map(({ revision }) => revision);
 
 describe.concurrent("history", () => {

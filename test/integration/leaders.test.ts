@@ -5,7 +5,7 @@ import { sendWebhook } from "../support/occson.ts";
 import { eventually } from "../support/wait.ts";
 import { test, WEBHOOK_SECRET } from "../support/world.ts";
 
-const SPEC = { refreshInterval: "0", rollout: { auto: true, debounce: 0 } };
+const SPEC = { refreshInterval: "0", rollout: { auto: true, debounce: 0, healthyFor: 0 } };
 const leads = async (controller) => (await controller.metric("leader_election_master_status")) === 1;
 const hook = (controller, path = "/shop.env") => sendWebhook(controller.webhookUrl, WEBHOOK_SECRET, path);
 /** The chart grants rights on its own Lease only. */

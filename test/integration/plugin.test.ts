@@ -14,9 +14,9 @@ function pluginFor({ cluster, namespace }) {
 }
 
 async function setUp(world, rollout = {}) {
-  await world.deploy("web", envFrom("shop"));
   await world.start();
-  await world.synced("shop", { A: "1", B: "1" }, { rollout: { auto: true, debounce: 0, ...rollout } });
+  await world.synced("shop", { A: "1", B: "1" }, { rollout: { auto: true, debounce: 0, healthyFor: 0, ...rollout } });
+  await world.deploy("web", envFrom("shop"));
   return pluginFor(world);
 }
 
@@ -33,12 +33,12 @@ describe.concurrent("kubectl occson", () => {
     const { stdout } = await occson("status");
     expect(stdout).toMatch(/^broken +False +DocumentNotFound.*\n {2}Source broken.env/m);
     expect(stdout).toMatch(
-      /^shop +True +Synced +shop +2 +Progressing 0\/1\n +Deployment\/b +Current\n +Deployment\/out +Manual.*\n +Deployment\/web +Progressing/m,
+      /^shop +True +Synced +shop +2 +Progressing 1\/2\n +Deployment\/b +Current\n +Deployment\/out +Manual.*\n +Deployment\/web +Progressing/m,
     );
     const { items } = JSON.parse((await occson("status -A -o json")).stdout);
     expect(items.find((each) => each.namespace === world.namespace && each.name === "shop")).toMatchObject({
       ready: true,
-      rollout: { done: 0, total: 1 },
+      rollout: { done: 1, total: 2 },
     });
     expect((await occson(`--context=local -n=${world.namespace} status`)).stdout).toBe(stdout);
     expect(await occson("status absent")).toMatchObject({

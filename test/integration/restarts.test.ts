@@ -5,20 +5,22 @@ import { refuse, seal } from "../support/occson.ts";
 import { eventually } from "../support/wait.ts";
 import { test } from "../support/world.ts";
 
-const AUTO = { rollout: { auto: true, debounce: 0 } };
-const quiet = (debounce) => ({ rollout: { auto: true, debounce } });
+const AUTO = { rollout: { auto: true, debounce: 0, healthyFor: 0 } };
+const quiet = (debounce) => ({ rollout: { auto: true, debounce, healthyFor: 0 } });
 const isRestart = ({ method, path }) => method === "PATCH" && path.startsWith("/apis/apps/");
 const opt = (value) => ({ annotations: { [`${PREFIX}restart`]: value } });
 
 /** `web` reads all of `shop`. With no debounce, a restart that is due has been made by the time `resync` returns. */
 async function setUp(world, spec = AUTO) {
-  await world.deploy("web", envFrom("shop"));
   await world.start();
   await world.synced("shop", { A: "1", B: "1" }, spec);
+  if (!(await world.api.get("Deployment", world.namespace, "web"))) await world.deploy("web", envFrom("shop"));
 }
 
 async function expectRestarts(world, count, revision) {
-  const { status } = await world.resync("shop");
+  const { status } = await world
+    .resync("shop")
+    .then(() => world.until("shop", (it) => it.status.rollout.phase !== "Progressing"));
   expect([await world.restarts("web"), status.revision, status.rollout.phase]).toEqual([count, revision, "Complete"]);
 }
 
@@ -118,7 +120,7 @@ describe.concurrent("nothing restarts", () => {
   });
 
   test("that has not opted in, or has opted out", async ({ world }) => {
-    await setUp(world, { rollout: { debounce: 0 } });
+    await setUp(world, { rollout: { debounce: 0, healthyFor: 0 } });
     await world.deploy("in", envFrom("shop"), opt("true"));
     await world.deploy("out", envFrom("shop"), opt("false"));
     await world.change("shop", { A: "2" });
@@ -325,7 +327,7 @@ describe.concurrent("one restart follows", () => {
       { A: "old", B: "1" },
       { metadata: { annotations: { [`${PREFIX}managed-by`]: "shop" } } },
     );
-    await world.deploy("b", envKey("shop", "B"));
+    await Promise.all([world.deploy("web", envFrom("shop")), world.deploy("b", envKey("shop", "B"))]);
     await setUp(world);
     await world.rolledOut("shop", 2);
     expect(await world.allRestarts("web", "b")).toEqual({ web: 1, b: 0 });

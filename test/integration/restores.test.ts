@@ -36,8 +36,8 @@ function asReleased(secret) {
 
 /** Leaves revision 3 in the Secret, which restores the good content, and the refused content in both Occsons. */
 async function rollBack(world, other) {
-  await world.deploy("web", envFrom("shop"));
   await world.synced("shop", { A: "good" }, ROLLBACK);
+  await world.deploy("web", envFrom("shop"));
   let pods = 0;
   world.kubelet.hold = () => pods++ === 0;
   await world.change("shop", { A: "bad" });

@@ -7,7 +7,7 @@ import { test, WEBHOOK_SECRET } from "../support/world.ts";
 
 const values = { shards: ["red", "blue"] };
 const inShard = (shard) => ({ labels: { [`${PREFIX}shard`]: shard } });
-const spec = (debounce) => ({ refreshInterval: "0", rollout: { auto: true, debounce } });
+const spec = (debounce) => ({ refreshInterval: "0", rollout: { auto: true, debounce, healthyFor: 0 } });
 
 /** Runs one replica of each of the chart's Deployments, with its selector, Lease and rights. */
 async function startShards(world) {

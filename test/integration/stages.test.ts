@@ -3,15 +3,15 @@ import { condition, envFrom, PREFIX } from "../support/objects.ts";
 import { eventually } from "../support/wait.ts";
 import { test } from "../support/world.ts";
 
-const staged = (rollout = {}) => ({ rollout: { auto: true, debounce: 0, maxParallel: 1, ...rollout } });
+const staged = (rollout = {}) => ({ rollout: { auto: true, debounce: 0, healthyFor: 0, maxParallel: 1, ...rollout } });
 const ROLLBACK = staged({ timeout: "5s", onFailure: "Rollback" });
 const states = ({ status }) => Object.fromEntries(status.rollout.workloads.map(({ name, state }) => [name, state]));
 const of = (name) => (pod) => pod.metadata.labels.app.endsWith(`-${name}`);
 
 async function setUp(world, spec, names = ["a", "b", "c"]) {
-  await Promise.all(names.map((name) => world.deploy(name, envFrom("shop"))));
   await world.start();
   await world.synced("shop", { A: "good" }, spec);
+  await Promise.all(names.map((name) => world.deploy(name, envFrom("shop"))));
 }
 
 /** Pods of `name` that carry its next marker never become ready. Those with a later one do. */
@@ -86,10 +86,14 @@ describe.concurrent("a staged rollout", () => {
     world,
   }) => {
     const { api, namespace } = world;
-    await setUp(world, staged({ onFailure: "Rollback" }), ["deleted", "paused", "zz"]);
+    await setUp(world, staged({ onFailure: "Rollback", debounce: "1h" }), ["deleted", "paused", "zz"]);
     const pod = envFrom("shop");
-    world.kubelet.hold = of("sick");
+    world.kubelet.run = (start) => (of("sick")(start.pod) ? { crashAfterMs: 0 } : undefined);
     await world.deploy("sick", pod, { ready: false });
+    await eventually(async () => {
+      const [{ status }] = await api.list("Pod", namespace, "labelSelector=app=Deployment-sick");
+      return status.containerStatuses[0].restartCount >= 2;
+    });
     await world.deploy("zero", pod, { spec: { replicas: 0 } });
     await world.deploy("on-delete", pod, { kind: "DaemonSet", spec: { updateStrategy: { type: "OnDelete" } } });
     await world.deploy("partition", pod, {
@@ -97,9 +101,9 @@ describe.concurrent("a staged rollout", () => {
       spec: { replicas: 2, updateStrategy: { rollingUpdate: { partition: 1 } } },
     });
     await api.patch("Deployment", namespace, "paused", { spec: { paused: true } });
-    world.kubelet.hold = (each) => of("sick")(each) || of("deleted")(each);
     await world.change("shop", { A: "2" });
     await api.remove("Deployment", namespace, "deleted");
+    await world.edit("shop", { rollout: { debounce: 0 } });
 
     const { status } = await world.rolledOut("shop", 2);
     expect(status.rollout.workloads.map(({ name, state, message = "" }) => `${name} ${state} ${message}`)).toEqual(
@@ -179,15 +183,17 @@ describe.concurrent("a rollback", () => {
     const resource = await world.rolledOut("shop", 5, "Failed");
     expect(condition(resource, "RolledOut").message).toContain("This was a rollback");
     expect((await world.resync("shop")).status.revision).toBe(5);
-    expect([await world.data("shop"), await world.allRestarts("a", "b", "c")]).toEqual([
+    // Kubernetes can fold two quick patches into one rollout, so ours are counted.
+    const patched = world.writes().filter(({ path, status }) => path.startsWith("/apis/apps/") && status === 200);
+    expect([await world.data("shop"), patched.map(({ path }) => path.split("/").at(-1))]).toEqual([
       { A: "good" },
-      { a: 4, b: 0, c: 0 },
+      ["a", "a", "a", "a"],
     ]);
   });
 
   test("deletes no pod, but names a StatefulSet's stuck one with the command that frees it", async ({ world }) => {
-    await world.deploy("db", envFrom("shop"), { kind: "StatefulSet", spec: { replicas: 3 } });
     await setUp(world, ROLLBACK, []);
+    await world.deploy("db", envFrom("shop"), { kind: "StatefulSet", spec: { replicas: 3 } });
     world.kubelet.hold = (pod) => pod.metadata.name === "db-1";
     await world.change("shop", { A: "bad" });
     const resource = await world.until(
@@ -198,6 +204,6 @@ describe.concurrent("a rollback", () => {
     world.kubelet.hold = () => false;
     expect((await world.cluster.kubectl(command.split(" "))).code).toBe(0);
     await world.rolledOut("shop", 3);
-    expect(world.proxy.calls.filter(({ path }) => path.includes("/pods"))).toEqual([]);
+    expect(world.writes().filter(({ path }) => path.includes("/pods"))).toEqual([]);
   });
 });

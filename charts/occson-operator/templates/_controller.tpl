@@ -22,6 +22,9 @@
 {{- with int $.Values.concurrency }}
 - --concurrency={{ . }}
 {{- end }}
+{{- if $.Values.argoRollouts.enabled }}
+- --argo-rollouts
+{{- end }}
 {{- if $.Values.webhook.enabled }}
 - --webhook-listen=:{{ int $.Values.webhook.port }}
 - --webhook-secret-file=/etc/occson/webhook/secrets

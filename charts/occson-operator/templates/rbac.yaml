@@ -12,7 +12,7 @@ metadata:
   {{- end }}
   labels: {{- include "occson.labels" (list $ "controller") | nindent 4 }}
 rules:
-  # `patch` passes a webhook on to the replica that leads the resource.
+  # `patch` passes a webhook on to the replica that leads the resource, and labels one that has a candidate.
   - apiGroups: [secrets.occson.com]
     resources: [occsondocuments]
     verbs: [get, list, watch, patch]
@@ -27,6 +27,15 @@ rules:
   - apiGroups: [apps]
     resources: [deployments, statefulsets, daemonsets]
     verbs: [list, watch, patch]
+  {{- if $.Values.argoRollouts.enabled }}
+  - apiGroups: [argoproj.io]
+    resources: [rollouts]
+    verbs: [list, watch, patch]
+  {{- end }}
+  # A rollout is judged by its pods. Only those of workloads that read a changed Secret are kept.
+  - apiGroups: [""]
+    resources: [pods]
+    verbs: [list, watch]
   - apiGroups: [""]
     resources: [events]
     verbs: [create]

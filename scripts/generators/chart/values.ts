@@ -59,6 +59,9 @@ const CONTROLLER: Group = {
   ),
   replicas: integer(2, 0, 100, "Pods of each Deployment. One leads, and all take webhooks."),
   concurrency: integer(0, 0, 999, "Resources that are written at once. 0: the controller's default."),
+  argoRollouts: {
+    enabled: flag(false, "Restart Argo Rollouts too. Their CRD must be installed."),
+  },
   logLevel: choice("info", LOG_LEVELS, "The least that is logged, by the store too."),
   ca: {
     configMap: text("", "A ConfigMap with PEM certificates to trust for Occson, besides the public ones.", NAME),
@@ -189,6 +192,13 @@ export const VALUES: Group = {
   },
   imagePullSecrets: objects("Secrets for your registry, each as `{name}`."),
   crds: { install: flag(true, "Install and upgrade the CRD. An uninstall keeps it.") },
+  canary: {
+    installPolicy: new Setting(
+      { type: ["boolean", "null"] },
+      null,
+      "Install the MutatingAdmissionPolicy that `rollout.strategy: Canary` needs, if the cluster has that API (Kubernetes 1.36 and later). Null: as `crds.install`.",
+    ),
+  },
   ...CONTROLLER,
   webhook: WEBHOOK,
   metrics: METRICS,

@@ -30,6 +30,17 @@ const rollout = z.strictObject({
     .describe(
       `When a workload's rollout counts as failed, if Kubernetes has not said so sooner. Default: \`${DEFAULTS.rolloutTimeout}\`.`,
     ),
+  healthyFor: durationOrZero(0)
+    .optional()
+    .describe(
+      `How long a workload's new pods must stay ready before it counts as healthy. It fails after \`timeout\` plus this. \`0s\` also turns off the early failure of pods that keep crashing or lack a key. Default: \`${DEFAULTS.healthyFor}\`.`,
+    ),
+  strategy: z
+    .enum(["InPlace", "Canary"])
+    .optional()
+    .describe(
+      "`InPlace` (default) writes the Secret and then restarts its readers. `Canary` tries new content on new pods first, and writes the Secret last.",
+    ),
   onFailure: z
     .enum(["Halt", "Rollback"])
     .optional()
@@ -87,4 +98,10 @@ export const specSchema = withRules(
   fields.describe("Which documents to read, and which Secret to make of them."),
   everySourceHas("accessTokenRef"),
   everySourceHas("passphraseRef"),
+  {
+    cel: "!(has(self.rollout) && has(self.rollout.strategy) && self.rollout.strategy == 'Canary' && has(self.target) && has(self.target.creationPolicy) && self.target.creationPolicy == 'Merge')",
+    holds: ({ rollout, target }) => rollout?.strategy !== "Canary" || target?.creationPolicy !== "Merge",
+    message:
+      "the strategy Canary cannot be used with the creationPolicy Merge, since a candidate would lack the Secret's other keys",
+  },
 );

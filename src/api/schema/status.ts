@@ -31,18 +31,56 @@ const historyEntry = z.object({
   adopted: z.boolean().optional().describe("This is the data that the Secret had before the resource replaced it."),
 });
 
+const flag = z.boolean().optional();
+
+/** Times are in ms since 1970. */
+const turn = z.object({
+  revision: z.int().describe("The revision that the turn is for."),
+  at: z.int().describe("When its time began to run."),
+  marker: z.string().optional().describe("What the controller set on the pod template."),
+  release: z.string().describe("A hash of the rest of that template."),
+  repeated: flag.describe("It was restarted a second time, since some pod had missed the change."),
+  skipped: z.string().optional().describe("Why nothing waits for it."),
+  foreign: flag.describe("Someone has changed the template since."),
+  trouble: flag.describe("A new pod was not well at the last look."),
+  blockedAt: z.int().optional().describe("Since when a new pod has lacked its configuration."),
+  readyAt: z.int().optional().describe("Since when all pods have been ready."),
+  readyMark: z.int().optional().describe("The pods' own latest time of becoming ready."),
+  flapped: flag.describe("A new pod has lost its readiness."),
+  provenAt: z.int().optional().describe("Since when the pods that first proved healthy had been ready."),
+  paused: flag.describe("An Argo Rollout is between two steps."),
+  stopped: z
+    .enum(["blamed", "blameless"])
+    .optional()
+    .describe("A person stopped it, and whether the content is suspect."),
+  others: z.array(z.string()).optional().describe("The other resources whose changes its failing pods have."),
+});
+
 const workload = z.object({
-  kind: z.string().describe("`Deployment`, `StatefulSet` or `DaemonSet`."),
+  kind: z.string().describe("`Deployment`, `StatefulSet`, `DaemonSet`, or Argo's `Rollout`."),
   name: z.string().describe("The workload's name."),
   state: z
-    .enum(["Pending", "Progressing", "Healthy", "Failed", "Skipped"])
-    .describe("`Pending`, `Progressing`, `Healthy`, `Failed`, or `Skipped` for one that nothing waits for."),
+    .enum(["Pending", "Progressing", "Healthy", "Failed", "Skipped", "Unknown"])
+    .describe(
+      "`Pending`, `Progressing`, `Healthy`, `Failed`, `Skipped` for one that nothing waits for, or `Unknown` where the controller cannot tell.",
+    ),
   message: z.string().optional().describe("Why it is in that state."),
+  turn: turn
+    .optional()
+    .describe("What the controller remembers of an open turn. Its fields may change between releases."),
+});
+
+const candidate = z.object({
+  revision: z.int().describe("The revision that is being tried."),
+  secretName: z.string().describe("The immutable Secret that holds it."),
+  mark: z.string().describe("A pod that is made with this mark reads the candidate in place of the target."),
 });
 
 const rollout = z.object({
   revision: z.int().describe("The revision that is rolling out."),
-  phase: z.enum(["Progressing", "Complete", "Failed"]).describe("The reason of the `RolledOut` condition."),
+  phase: z
+    .enum(["Progressing", "Complete", "Unverified", "Failed"])
+    .describe("The reason of the `RolledOut` condition."),
   halted: z.boolean().optional().describe("A workload failed, so no more restarts start."),
   workloads: z.array(workload).describe("The workloads that read a changed key, in the order of their turns."),
 });
@@ -55,6 +93,7 @@ const refused = z.object({
         revision: z.int().describe("The revision that was rolled back."),
         digest: z.string().describe("Its keyed digest."),
         cause: z.string().describe("The workload that failed with it."),
+        alongside: z.array(z.string()).optional().describe("Other resources whose changes the failing pods had too."),
         assumed: z.boolean().optional().describe("The digest was lost, and is that of what Occson held afterwards."),
       }),
     )
@@ -83,6 +122,7 @@ export const statusSchema = z
     refused: refused
       .optional()
       .describe("Content that was rolled back, and is not served again until `retry-at` changes."),
+    candidate: candidate.optional().describe("Under `Canary`, the content that new pods are trying."),
     rollout: rollout.optional().describe("The latest restarts."),
   })
   .meta({ default: { observedGeneration: -1 }, description: "What the controller last saw and did." });

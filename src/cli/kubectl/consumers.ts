@@ -1,54 +1,131 @@
-import { targetName } from "../../api/resource.ts";
-import type { Client } from "../../kube/client.ts";
-import { hasStatus } from "../../kube/errors.ts";
-import { pathOf } from "../../kube/objects.ts";
-import type { RawWorkload } from "../../rollout/health.ts";
+/** Says how each reader of a resource's Secret stands now, which may be long after its rollout has ended. */
+import { revisionNamed } from "../../api/revision-names.ts";
+import type { HistoryEntry, WorkloadStatus } from "../../api/types.ts";
+import { carries } from "../../rollout/marks.ts";
+import type { Pod } from "../../rollout/pod.ts";
+import type { Keys } from "../../rollout/reads.ts";
+import { CLOSE_MS } from "../../rollout/rollout.ts";
+import { sentences } from "../../rollout/state.ts";
+import { isBroken } from "../../rollout/symptoms.ts";
 import {
+  byLabel,
   byName,
-  keysRead,
+  label,
   optedIn,
-  WORKLOAD_KINDS,
-  WORKLOAD_RESOURCES,
+  readOf,
+  recordedFor,
+  recordedMarker,
   type Workload,
-  workloadOf,
 } from "../../rollout/workload.ts";
 import type { Resource } from "./cluster.ts";
+import { type Readers, secretOf } from "./readers.ts";
 
 export interface Consumer {
   kind: string;
   name: string;
-  /** Its state in the latest rollout, else `Current`, or `Manual` if we do not restart it. */
+  /** Its state in the latest rollout, else `Current`, `Unknown`, or `Manual` if we do not restart it. `Unhealthy` overrides those. */
   state: string;
   message?: string;
+  /** Some pod has older values than the Secret, or may have. */
+  behind?: boolean;
+  /** How many of its pods have the open candidate. */
+  candidatePods?: number;
 }
 
-/** Those that read any Secret. A kind that the user may not list is left out, with a note. */
-export async function listWorkloads(client: Client, namespace: string | undefined): Promise<Workload[]> {
-  const workloads: Workload[] = [];
-  for (const kind of WORKLOAD_KINDS) {
-    await client
-      .list<RawWorkload>(pathOf(WORKLOAD_RESOURCES[kind], namespace), {}, (items) => {
-        workloads.push(...items.flatMap((item) => workloadOf(kind, item) ?? []));
-      })
-      .catch((error: unknown) => {
-        if (!hasStatus(error, 403)) throw error;
-        console.error(`warning: you may not list ${kind}s, so only those in a rollout are shown`);
-      });
+export function consumersOf(resource: Resource, readers: Readers): Consumer[] {
+  const listed = byLabel(resource.status.rollout?.workloads);
+  const present = readers.of(resource).map((workload) => {
+    const entry = listed.get(label(workload));
+    listed.delete(label(workload));
+    return consumerOf(
+      resource,
+      workload,
+      entry,
+      readers.pods(workload)?.filter(({ terminating }) => !terminating),
+    );
+  });
+  const absent = Array.from(listed.values(), ({ kind, name, state, message }) => ({ kind, name, state, message }));
+  return [...present, ...absent].sort(byName);
+}
+
+function consumerOf(
+  resource: Resource,
+  workload: Workload,
+  entry: WorkloadStatus | undefined,
+  pods: Pod[] | undefined,
+): Consumer {
+  const { kind, name } = workload;
+  const { candidate, rollout } = resource.status;
+  const open = rollout?.phase === "Progressing" || rollout?.phase === "Failed";
+  if (entry && open && entry.state !== "Skipped" && entry.state !== "Unknown") {
+    const count =
+      candidate && pods?.filter(({ reads }) => reads.some(({ secret }) => secret === candidate.secretName)).length;
+    const note = count !== undefined && `${count} of its ${pods?.length} pods have the candidate.`;
+    return { kind, name, state: entry.state, message: sentences(entry.message, note), candidatePods: count };
   }
-  return workloads;
+  const { state, message, behind } = valuesOf(resource, workload, entry, pods);
+  if (isBroken(workload, pods, Date.now()))
+    return { kind, name, state: "Unhealthy", message: sentences("Some of its pods are failing now.", message), behind };
+  const unready = !workload.health.healthy && !workload.health.manual && "Not all of its pods are ready now.";
+  return {
+    kind,
+    name,
+    state: unready && state === "Healthy" ? "Progressing" : state,
+    message: sentences(message, unready),
+    behind,
+  };
 }
 
-export function consumersOf({ metadata, spec, status }: Resource, workloads: readonly Workload[]): Consumer[] {
-  const rolling = status.rollout?.workloads ?? [];
-  const secret = status.secretName ?? targetName({ spec, name: metadata.name });
-  const others = workloads
-    .filter((workload) => workload.namespace === metadata.namespace && keysRead(workload, secret))
-    .filter((workload) => !rolling.some(({ kind, name }) => kind === workload.kind && name === workload.name))
-    .map((workload): Consumer => {
-      const { kind, name } = workload;
-      return optedIn(workload, { spec })
-        ? { kind, name, state: "Current" }
-        : { kind, name, state: "Manual", message: "It is not restarted on a change." };
-    });
-  return [...rolling, ...others].sort(byName);
+function valuesOf(
+  resource: Resource,
+  workload: Workload,
+  entry: WorkloadStatus | undefined,
+  pods: Pod[] | undefined,
+): Pick<Consumer, "state" | "message" | "behind"> {
+  const { metadata, spec, status } = resource;
+  if (entry?.state === "Healthy") return { state: entry.state, message: entry.message };
+  const restarted = optedIn(workload, { spec });
+  const change = lastChange(
+    status.history?.filter(({ revision }) => revision <= (status.revision ?? 0)) ?? [],
+    readOf(workload, secretOf(resource))?.keys,
+  );
+  // The controller leaves a reader out of a rollback only if its pods have the restored values.
+  const cleared = !entry && restarted && change?.restores !== undefined;
+  // It has also judged the pods that started close to the write, unless it does not restart that reader.
+  const margin = change?.revision === 1 ? 0 : restarted && !entry ? -CLOSE_MS : CLOSE_MS + 1000;
+  const older = change && !cleared && pods?.some((pod) => predates({ resource, workload, change, margin }, pod));
+  const behind = (older ?? (entry?.state === "Unknown" || (!restarted && (status.revision ?? 0) > 1))) || undefined;
+  if (entry) return { state: restarted ? entry.state : "Manual", message: entry.message, behind };
+  const remedy =
+    behind &&
+    `Its pods may have older values. To roll it, run: kubectl occson restart -n ${metadata.namespace} ${metadata.name}`;
+  if (!restarted) return { state: "Manual", message: sentences("It is not restarted on a change.", remedy), behind };
+  return { state: behind ? "Unknown" : "Current", message: remedy, behind };
+}
+
+/** The newest revision that touched those keys, as far back as the history goes. */
+function lastChange(history: HistoryEntry[], keys: Keys | undefined): HistoryEntry | undefined {
+  const touches = ({ added = [], changed = [], removed = [], omitted }: HistoryEntry): boolean =>
+    omitted !== undefined || [...added, ...changed, ...removed].some((key) => keys === "all" || keys?.includes(key));
+  return history.find(touches);
+}
+
+function predates(
+  {
+    resource,
+    workload,
+    change,
+    margin,
+  }: { resource: Resource; workload: Workload; change: HistoryEntry; margin: number },
+  pod: Pod,
+): boolean {
+  const [target, { name }] = [secretOf(resource), resource.metadata];
+  const recorded = carries(pod, recordedMarker(workload)) ? recordedFor(workload, target, name) : undefined;
+  const time = Date.parse(change.time);
+  if (recorded && recorded.revision >= change.revision && (workload.record?.at ?? 0) >= time) return false;
+  return pod.reads.some(({ secret, starts }) =>
+    secret === target
+      ? starts.some((start) => start !== undefined && start < time + margin)
+      : (revisionNamed(name, secret) ?? change.revision) < change.revision,
+  );
 }

@@ -62,9 +62,11 @@ function report({ status }: Resource, say: (subject: string, text?: string) => v
   if (ready?.status !== "True") throw new Error(`${ready?.reason}: ${ready?.message}`);
   say(`Secret ${status.secretName}`, `revision ${status.revision}, ${ready.reason}`);
   for (const warning of status.warnings ?? []) say(`Warning: ${describeWarning(warning)}`);
+  if (status.candidate) say(`Candidate ${status.candidate.secretName}`, `revision ${status.candidate.revision}`);
   for (const { kind, name, state, message } of status.rollout?.workloads ?? []) {
     say(`${kind} ${name}`, message ? `${state}. ${message}` : state);
   }
   if (rolledOut?.reason === "Failed") throw new Error(rolledOut.message);
+  if (rolledOut?.reason === "Unverified") console.error(`warning: Unverified: ${rolledOut.message}`);
   return rolledOut?.reason !== "Progressing";
 }

@@ -55,7 +55,7 @@ test("with watchNamespaces it serves those alone, on Roles alone, and uses every
   await shop.apply("shop", {
     refreshInterval: "0",
     webhookSecretRef: { name: "hook" },
-    rollout: { auto: true, debounce: 0 },
+    rollout: { auto: true, debounce: 0, healthyFor: 0 },
   });
   await start();
   await Promise.all([shop.reason("shop", "Synced"), mail.reason("shop", "Synced")]);
@@ -103,7 +103,7 @@ test("with watchNamespaces it serves those alone, on Roles alone, and uses every
   expect(wide.filter(({ kind }) => kind === "ClusterRole").map(({ rules }) => rules)).toEqual([narrow.rules]);
 });
 
-test("the controller has no right on pods, ConfigMaps, tokens, RBAC or others' Leases, and makes or deletes no workload", async () => {
+test("the controller only lists and watches pods, has no right on ConfigMaps, tokens, RBAC or others' Leases, and makes or deletes no workload", async () => {
   const namespace = await createNamespace(cluster);
   await installRights(cluster, namespace);
   const user = `system:serviceaccount:${namespace}:${leaseOf(namespace)}`;
@@ -127,15 +127,8 @@ test("the controller has no right on pods, ConfigMaps, tokens, RBAC or others' L
     );
     return verbs.filter((_verb, index) => answers[index]);
   };
-  for (const resource of [
-    "pods",
-    "pods/exec",
-    "pods/log",
-    "configmaps",
-    "serviceaccounts",
-    "serviceaccounts/token",
-    "nodes",
-  ])
+  expect(await allowed("", "pods")).toEqual(["list", "watch"]);
+  for (const resource of ["pods/exec", "pods/log", "configmaps", "serviceaccounts", "serviceaccounts/token", "nodes"])
     expect(await allowed("", resource), resource).toEqual([]);
   for (const resource of ["roles", "rolebindings", "clusterroles", "clusterrolebindings"])
     expect(await allowed("rbac.authorization.k8s.io", resource), resource).toEqual([]);

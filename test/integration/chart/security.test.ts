@@ -10,7 +10,7 @@ import { eventually } from "../../support/wait.ts";
 import { test } from "../../support/world.ts";
 import { createTenant, createUser, documentIn } from "./tenant.ts";
 
-const ROLL = { rollout: { auto: true, debounce: 0 } };
+const ROLL = { rollout: { auto: true, debounce: 0, healthyFor: 0 } };
 
 /** Creates resources as someone who may do that in the world's namespace, and nothing else. */
 async function tenantOf({ cluster, api, namespace }, onTestFinished) {
