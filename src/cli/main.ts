@@ -5,11 +5,11 @@ import { commandFirst } from "./arguments.ts";
 /** Each command loads only when it is named, so the controller carries neither zod nor SQLite. */
 const COMMANDS = new Map<string, () => Promise<{ command: () => Command }>>([
   ["controller", () => import("./controller.ts")],
-  ["status", () => import("./status.ts")],
-  ["sync", () => import("./sync.ts")],
-  ["history", () => import("./history.ts")],
-  ["rollback", () => import("./rollback.ts")],
-  ["restart", () => import("./restart.ts")],
+  ["status", () => import("./kubectl/status.ts")],
+  ["sync", () => import("./kubectl/sync.ts")],
+  ["history", () => import("./kubectl/history.ts")],
+  ["rollback", () => import("./kubectl/rollback.ts")],
+  ["restart", () => import("./kubectl/restart.ts")],
   ["render", () => import("./render.ts")],
   ["cp", () => import("./cp.ts")],
   ["run", () => import("./run.ts")],

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { ANNOTATIONS } from "../api/names.ts";
-import { type Cluster, type ClusterFlags, clusterCommand, withCluster } from "./kubectl/cluster.ts";
-import { follow, refuseSuspended, type WaitFlags, withWaitFlags } from "./kubectl/follow.ts";
+import { ANNOTATIONS } from "../../api/names.ts";
+import { type Cluster, type ClusterFlags, clusterCommand, withCluster } from "./cluster.ts";
+import { follow, refuseSuspended, type WaitFlags, withWaitFlags } from "./follow.ts";
 
 type Flags = ClusterFlags & WaitFlags & { retry?: boolean };
 

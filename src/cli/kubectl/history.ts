@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import type { HistoryEntry } from "../api/types.ts";
-import { type ClusterFlags, clusterCommand, type Resource, withCluster } from "./kubectl/cluster.ts";
-import { alignColumns, outputOption, printJson } from "./table.ts";
+import type { HistoryEntry } from "../../api/types.ts";
+import { alignColumns, outputOption, printJson } from "../table.ts";
+import { type ClusterFlags, clusterCommand, type Resource, withCluster } from "./cluster.ts";
 
 export function command(): Command {
   return clusterCommand(

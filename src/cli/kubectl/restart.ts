@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Command } from "commander";
-import { durationMs } from "../api/duration.ts";
-import { pathOf } from "../kube/objects.ts";
-import { CLOSE_MS, healthyForMs } from "../rollout/rollout.ts";
+import { durationMs } from "../../api/duration.ts";
+import { pathOf } from "../../kube/objects.ts";
+import { CLOSE_MS, healthyForMs } from "../../rollout/rollout.ts";
 import {
   byLabel,
   label,
@@ -10,11 +10,11 @@ import {
   templateHolder,
   WORKLOAD_RESOURCES,
   type Workload,
-} from "../rollout/workload.ts";
-import { type Cluster, type ClusterFlags, clusterCommand, type Resource, withCluster } from "./kubectl/cluster.ts";
-import { consumersOf } from "./kubectl/consumers.ts";
-import { type WaitFlags, withWaitFlags } from "./kubectl/follow.ts";
-import { listWorkloads, readReaders } from "./kubectl/readers.ts";
+} from "../../rollout/workload.ts";
+import { type Cluster, type ClusterFlags, clusterCommand, type Resource, withCluster } from "./cluster.ts";
+import { consumersOf } from "./consumers.ts";
+import { type WaitFlags, withWaitFlags } from "./follow.ts";
+import { listWorkloads, readReaders } from "./readers.ts";
 
 type Flags = ClusterFlags & WaitFlags;
 

@@ -1,13 +1,13 @@
 import type { Command } from "commander";
-import { conditionOf, isDone } from "../api/conditions.ts";
-import { RESOURCES } from "../api/resource.ts";
-import type { Warning } from "../api/types.ts";
-import { describeWarning } from "../api/warnings.ts";
-import { pathOf } from "../kube/objects.ts";
-import { type Cluster, type ClusterFlags, clusterCommand, type Resource, withCluster } from "./kubectl/cluster.ts";
-import { type Consumer, consumersOf } from "./kubectl/consumers.ts";
-import { type Readers, readReaders } from "./kubectl/readers.ts";
-import { alignColumns, outputOption, printJson } from "./table.ts";
+import { conditionOf, isDone } from "../../api/conditions.ts";
+import { RESOURCES } from "../../api/resource.ts";
+import type { Warning } from "../../api/types.ts";
+import { describeWarning } from "../../api/warnings.ts";
+import { pathOf } from "../../kube/objects.ts";
+import { alignColumns, outputOption, printJson } from "../table.ts";
+import { type Cluster, type ClusterFlags, clusterCommand, type Resource, withCluster } from "./cluster.ts";
+import { type Consumer, consumersOf } from "./consumers.ts";
+import { type Readers, readReaders } from "./readers.ts";
 
 interface Flags extends ClusterFlags {
   allNamespaces?: boolean;

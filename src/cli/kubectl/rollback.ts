@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { type Cluster, type ClusterFlags, clusterCommand, type Resource, withCluster } from "./kubectl/cluster.ts";
-import { follow, refuseSuspended, type WaitFlags, withWaitFlags } from "./kubectl/follow.ts";
+import { type Cluster, type ClusterFlags, clusterCommand, type Resource, withCluster } from "./cluster.ts";
+import { follow, refuseSuspended, type WaitFlags, withWaitFlags } from "./follow.ts";
 
 type Flags = ClusterFlags & WaitFlags & { to?: number; release?: boolean };
 
