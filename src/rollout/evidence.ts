@@ -31,6 +31,9 @@ export interface Evidence extends Sighting {
   stale: boolean;
 }
 
+export const livePods = ({ live }: Evidence): Pod[] => live.map(({ pod }) => pod);
+export const livingTried = ({ tried }: Evidence): Pod[] => tried.filter(({ terminating }) => !terminating);
+
 /** Undefined if the workload is gone, or no longer reads the Secret. */
 export function evidenceOf(rollout: Rollout, owed: Owed, turn: Turn | undefined, seen: Sighting): Evidence | undefined {
   const { workload, pods } = seen;
