@@ -104,7 +104,9 @@ export class Reconciler {
 
     const { sync, progress } = await this.#converge(resource);
     await this.#report(resource, nextStatus(resource, sync, progress.summary, timestamp(clock.wall())));
-    const times = [progress.wakeAt, await this.#releaseCandidates(key)].filter((time) => time !== undefined);
+    const times = [sync.wakeAt, progress.wakeAt, await this.#releaseCandidates(key)].filter(
+      (time) => time !== undefined,
+    );
     const afterMs = times.length > 0 ? Math.max(0, Math.min(...times) - clock.wall()) : undefined;
     if (sync.retry || progress.retry) return { next: "backoff", atMostMs: Math.min(afterMs ?? 60_000, 60_000) };
     return afterMs === undefined ? { next: "done" } : { next: "later", afterMs };

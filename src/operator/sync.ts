@@ -37,6 +37,8 @@ export interface SyncResult {
   handled: Requests;
   /** Something failed that only trying again can mend. */
   retry: boolean;
+  /** When a revision that could not be kept is tried again, in ms since 1970. */
+  wakeAt?: number;
 }
 
 /** `step` is what the rollout asks of the Secret. Throws an ApiError if the sync should simply be run again. */
@@ -71,6 +73,7 @@ export async function syncSecret(context: SyncContext, resource: Resource, step?
     history: history.list(resource),
     handled,
     retry: tidied?.retry === true || failure instanceof Refused,
+    wakeAt: tidied?.wakeAt,
   };
 }
 

@@ -30,6 +30,9 @@ interface Unkept extends Revision {
 /** A quota counts a deleted Secret until its controller has caught up, so a revision that takes the place waits for that. */
 const QUOTA_WAITS_MS = [50, 100, 200, 400, 800];
 
+const FIRST_RETRY_MS = 500;
+const MOST_RETRY_MS = 60_000;
+
 const rollsBack = ({ spec }: Resource): boolean =>
   spec.rollout?.onFailure === "Rollback" && spec.pinnedRevision === undefined;
 
@@ -127,6 +130,17 @@ export class Keeper {
     }
   }
 
+  /** A change has gone through, so whatever refused its revision may have ended too. The backoff starts over. */
+  afterChange(): void {
+    if (this.#unkept) this.#unkept = { ...this.#unkept, tries: 0, retryAt: this.#context.clock.now() + FIRST_RETRY_MS };
+  }
+
+  /** When the next try is due, in ms since 1970. */
+  get wakeAt(): number | undefined {
+    const { clock } = this.#context;
+    return this.#unkept && clock.wall() + this.#unkept.retryAt - clock.now();
+  }
+
   get warning(): Warning | undefined {
     if (!this.#unkept) return undefined;
     const { change, error } = this.#unkept;
@@ -154,7 +168,7 @@ export class Keeper {
     const { clock } = this.#context;
     const tries = this.#unkept?.change.revision === change.revision ? this.#unkept.tries + 1 : 1;
     const error = await this.#keep(resource, { change, content }, unwanted);
-    const retryAt = clock.now() + backoff(clock, tries, 500, 30_000);
+    const retryAt = clock.now() + backoff(clock, tries, FIRST_RETRY_MS, MOST_RETRY_MS);
     this.#unkept = error && { change, content, error, tries, retryAt, generation: resource.generation };
     return this.#unkept;
   }

@@ -71,11 +71,15 @@ export class Targets {
     const lastName = applied?.secretName === name ? resource.status.secretName : applied?.secretName;
     if (lastName !== name) memory.abandoned ??= lastName;
     memory.applied = written.applied;
+    if (plan.changed) memory.keeper.afterChange();
     return written;
   }
 
   /** Deletes what is no longer wanted. Its failures never hold up the status or the restarts. */
-  async tidy(resource: Resource, applied: Written["applied"]): Promise<{ warnings: Warning[]; retry: boolean }> {
+  async tidy(
+    resource: Resource,
+    applied: Written["applied"],
+  ): Promise<{ warnings: Warning[]; retry: boolean; wakeAt?: number }> {
     const memory = this.#memoryOf(resource);
     const warnings: Warning[] = [];
     try {
@@ -92,7 +96,7 @@ export class Targets {
       if (memory.untidy >= LASTING_FAILURES) warnings.push({ source: "history", reason: "CleanupFailed", message });
     }
     if (memory.keeper.warning) warnings.push(memory.keeper.warning);
-    return { warnings, retry: warnings.length > 0 || memory.untidy !== undefined };
+    return { warnings, retry: memory.untidy !== undefined, wakeAt: memory.keeper.wakeAt };
   }
 
   release(resource: Resource, candidates: readonly string[]): Promise<void> {

@@ -56,7 +56,9 @@ describe.concurrent("while writes fail", () => {
       Promise.all(["ready", "write_failed"].map((name) => controller.metric(`occson_document_${name}`)));
     expect(await gauges()).toEqual([0, 1]);
 
-    admission.release();
+    // The outage drives up every backoff, and then ends just between the revision's write and the Secret's.
+    for (let run = 0; run < 6; run++) await world.resync("shop");
+    admission.decide = (secret) => (isRevision(secret) ? "down" : admission.release());
     await world.hook("/shop.env");
     await world.reason("shop", "Synced");
     expect(await world.data("shop")).toEqual({ A: "2" });
