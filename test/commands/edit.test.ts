@@ -92,6 +92,13 @@ test("a save made meanwhile is shown beside the edit, and the marks must go", as
   expect([code, await it.text("/race/.env")]).toEqual([0, "A=1\nB=agreed\nC=1\n"]);
 });
 
+test("an edit outlasts the document's removal", async () => {
+  await it.store.upload("/removed/.env", "A=1\n");
+  const { env } = editor('"$NODE" "$ENTRY" rm /removed/.env; echo B=2 >> "$1"', `echo "$(grep '^[AB]=' "$1")" > "$1"`);
+  const { code } = await inTerminal("occson edit /removed/.env", env, [["both together", "\r"]]);
+  expect([code, await it.text("/removed/.env")]).toEqual([0, "A=1\nB=2\n"]);
+});
+
 test("an edit outlasts an outage", async () => {
   const hosted = await serveHosted();
   hosted.documents.set("/.env", seal("A=1\n"));

@@ -89,6 +89,7 @@ test("in a terminal the new passphrase is typed twice, and a purge is offered", 
 test.each([
   [["/kept"], { OCCSON_NEW_PASSPHRASE: "" }, "is empty"],
   [["/kept"], { OCCSON_NEW_PASSPHRASE: PASSPHRASE }, "is the old one"],
+  [["/kept"], { OCCSON_NEW_PASSPHRASE: "from a Windows file\r" }, "ends in a line end"],
   [["--prefix", ""], {}, "prefix is empty"],
   [["--prefix", "typo"], {}, "no document under /typo"],
 ])("%j with %j exits 1", async (args, env, cause) => {

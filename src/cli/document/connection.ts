@@ -47,11 +47,11 @@ export class TextDocument {
   }
 
   /** With `create`, a document that is missing reads as empty. */
-  async read(): Promise<Snapshot> {
+  async read({ create = this.#flags.create } = {}): Promise<Snapshot> {
     const flags = this.#flags;
     const encryption = encryptionOf(flags);
     const encrypted = await this.#client.downloadEncrypted(this.#address).catch((error: unknown) => {
-      if (flags.create && isMissing(error)) return undefined;
+      if (create && isMissing(error)) return undefined;
       throw error;
     });
     // A document that opens proves the passphrase, and a new one cannot.

@@ -111,7 +111,8 @@ async function check(source: Source, bytes: Buffer): Promise<{ refusal?: string;
 async function save(document: TextDocument, snapshot: Snapshot, bytes: Buffer): Promise<"saved" | "edit" | Snapshot> {
   for (let conflict = false; ; ) {
     try {
-      if (conflict) return await document.read();
+      // If the other change was a removal, the edit can still be saved as a new document.
+      if (conflict) return await document.read({ create: true });
       await document.save(snapshot, bytes);
       return "saved";
     } catch (error) {

@@ -49,6 +49,8 @@ async function rekey(client: StoreClient, given: string[], flags: RekeyFlags): P
   const oldPassphrase = await requirePassphrase(flags);
   const newPassphrase = await requireNewPassphrase();
   if (newPassphrase === oldPassphrase) throw new Error("The new passphrase is the old one. Nothing was uploaded.");
+  if (/[\r\n]$/.test(newPassphrase))
+    throw new Error("The new passphrase ends in a line end, which the operator would drop. Nothing was uploaded.");
 
   const rotation = { client, flags, oldPassphrase, newPassphrase };
   await openAll(addresses, rotation);
