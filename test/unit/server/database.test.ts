@@ -5,7 +5,12 @@ import { decrypt } from "../../../src/occson/cipher.ts";
 import { Database } from "../../../src/server/database.ts";
 import { MIGRATIONS } from "../../../src/server/migrations.ts";
 import { connect } from "../../../src/server/sqlite.ts";
+import { listChanges } from "../../../src/server/tables/changes.ts";
+import { listDeliveries } from "../../../src/server/tables/deliveries.ts";
 import { dueMessages, dueReceivers } from "../../../src/server/tables/outbox.ts";
+import { findGrant } from "../../../src/server/tables/tokens.ts";
+import { findVersion, listVersions } from "../../../src/server/tables/versions.ts";
+import { listWebhooks } from "../../../src/server/tables/webhooks.ts";
 import { ROOT } from "../../support/command.ts";
 import { temporaryFolder } from "../../support/loopback.ts";
 import { openDatabase, runStore } from "./store.ts";
@@ -19,7 +24,7 @@ function copyOf(version) {
   return file;
 }
 
-describe.each([1])("a database of version %i", (version) => {
+describe.each(MIGRATIONS.map((_, index) => index + 1))("a database of version %i", (version) => {
   const known = JSON.parse(readFileSync(`${ROOT}test/fixtures/store/v${version}.json`, "utf8"));
 
   test("comes to the schema of a new one", () => {
@@ -34,6 +39,14 @@ describe.each([1])("a database of version %i", (version) => {
     expect(JSON.parse(message.body)).toMatchObject({ path: known.path, event: "created" });
   });
 
+  test("has its document as a version, beside any earlier one", async () => {
+    const { db } = openDatabase(copyOf(version));
+    const key = { workspaceId: findGrant(db, known.tokens.write).workspaceId, path: known.path };
+    const contents = listVersions(db, key).map((it) => findVersion(db, key, it.version).encrypted_content);
+    const plaintexts = await Promise.all(contents.map((content) => decrypt(content, known.passphrase).then(String)));
+    expect(plaintexts).toEqual([known.plaintext, known.earlierPlaintext].filter(Boolean));
+  });
+
   test("serves its document to its tokens", async () => {
     const file = copyOf(version);
     openDatabase(file).db.run("DELETE FROM webhooks");
@@ -45,6 +58,18 @@ describe.each([1])("a database of version %i", (version) => {
     for (const as of [read, write, disabled, lapsed]) statuses.push((await post("/new", "x", { as })).status);
     expect(statuses).toEqual([403, 201, 403, 402]);
   });
+});
+
+test("a database of version 2 keeps its admin token, its record and its deliveries", () => {
+  const { tokens } = JSON.parse(readFileSync(`${ROOT}test/fixtures/store/v2.json`, "utf8"));
+  const { db } = openDatabase(copyOf(2));
+  const { workspaceId, access } = findGrant(db, tokens.admin);
+  const [webhook] = listWebhooks(db, workspaceId);
+  expect(access).toBe("admin");
+  expect(listDeliveries(db, workspaceId, webhook.id).map(({ result }) => result)).toEqual(["pending", "delivered"]);
+  expect(listChanges(db, workspaceId, { kind: "document" })).toMatchObject(
+    ["created", "removed", "created"].map((action) => ({ action, token_label: "deploy" })),
+  );
 });
 
 test("a migration runs once, and then an older release refuses the file", () => {
