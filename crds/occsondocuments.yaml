@@ -103,6 +103,24 @@ spec:
                   required:
                     - name
                   description: The passphrase. Trailing line ends are dropped, spaces kept.
+                fallbackPassphraseRef:
+                  type: object
+                  properties:
+                    name:
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      description: The name of a Secret in this namespace.
+                    key:
+                      description: "The key in that Secret. Default: `passphrase`."
+                      type: string
+                      minLength: 1
+                      maxLength: 253
+                      pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                  required:
+                    - name
+                  description: Tried when `passphraseRef` does not open a source, so that a passphrase can change without a gap. Not for `binary`.
                 webhookSecretRef:
                   type: object
                   properties:
@@ -260,6 +278,24 @@ spec:
                         required:
                           - name
                         description: Overrides `spec.passphraseRef` for this source.
+                      fallbackPassphraseRef:
+                        type: object
+                        properties:
+                          name:
+                            type: string
+                            minLength: 1
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                            description: The name of a Secret in this namespace.
+                          key:
+                            description: "The key in that Secret. Default: `passphrase`."
+                            type: string
+                            minLength: 1
+                            maxLength: 253
+                            pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                        required:
+                          - name
+                        description: Overrides `spec.fallbackPassphraseRef` for this source.
                       document:
                         description: "Which of a YAML file's documents to read, from 1. Default: the only one."
                         type: integer
@@ -325,6 +361,8 @@ spec:
                         message: flatten needs the format json, yaml, toml or ini
                       - rule: "!has(self.encoding) || !has(self.format) || self.format != 'binary'"
                         message: the format binary takes no encoding
+                      - rule: "!has(self.fallbackPassphraseRef) || !has(self.format) || self.format != 'binary'"
+                        message: the format binary takes no fallbackPassphraseRef, because a wrong passphrase can pass
                   description: "1 to 32 documents, merged in order: the later wins. All succeed or nothing is written."
                 target:
                   description: The Secret to write.

@@ -12,6 +12,7 @@ export function referencedKeys(spec: Spec, secretName: string): string[] {
     ...[spec, ...spec.sources].flatMap((each) => [
       ...keyOf(each.accessTokenRef, DEFAULTS.tokenKey),
       ...keyOf(each.passphraseRef, DEFAULTS.passphraseKey),
+      ...keyOf(each.fallbackPassphraseRef, DEFAULTS.passphraseKey),
     ]),
   ];
 }

@@ -14,6 +14,8 @@ export interface SecretReader {
 export interface SourceCredentials {
   token: string;
   passphrase: string;
+  /** Nothing if none is named, and empty if its Secret or key is missing. */
+  fallback: string | undefined;
   salt: string | undefined;
 }
 
@@ -21,6 +23,7 @@ function refsOf(spec: Spec, source: Source): Record<keyof SourceCredentials, Sec
   return {
     token: source.accessTokenRef ?? spec.accessTokenRef,
     passphrase: source.passphraseRef ?? spec.passphraseRef,
+    fallback: source.fallbackPassphraseRef ?? spec.fallbackPassphraseRef,
     salt: source.encryption?.saltRef,
   };
 }
@@ -66,12 +69,19 @@ export async function readCredentials(
   };
   const all: SourceCredentials[] = [];
   for (const source of spec.sources) {
-    const { token, passphrase, salt } = refsOf(spec, source);
+    const { token, passphrase, fallback, salt } = refsOf(spec, source);
     all.push({
       token: await read(token, "access token", DEFAULTS.tokenKey),
       passphrase: await read(passphrase, "passphrase", DEFAULTS.passphraseKey),
+      fallback: fallback && (await read(fallback, "fallback passphrase", DEFAULTS.passphraseKey).catch(asEmpty)),
       salt: salt && (await read(salt, "salt", DEFAULTS.saltKey)),
     });
   }
   return all;
+}
+
+/** A rotation ends with the removal of the old passphrase, which must not stop a resource that no longer needs it. */
+function asEmpty(error: unknown): string {
+  if (error instanceof Failure && error.reason === "CredentialsNotFound") return "";
+  throw error;
 }

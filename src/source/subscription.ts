@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Rendered } from "../api/content.ts";
 import { Failure } from "../api/reasons.ts";
 import type { Resource } from "../api/resource.ts";
@@ -25,10 +26,7 @@ export interface SourceResult {
 }
 
 const sameCredentials = (a: readonly SourceCredentials[], b: readonly SourceCredentials[]): boolean =>
-  a.every(
-    ({ token, passphrase, salt }, index) =>
-      token === b[index]?.token && passphrase === b[index].passphrase && salt === b[index].salt,
-  );
+  a.every((each, index) => isDeepStrictEqual(each, b[index]));
 
 /** One resource's hold on its documents. It replaces the poller when spec or credentials change, and passes requests on to it. */
 export class Subscription {

@@ -77,6 +77,10 @@ export const sourceSchema = withRules(
     encryption: encryption.optional().describe("How the document was encrypted. It is never guessed."),
     accessTokenRef: secretRef("Overrides `spec.accessTokenRef` for this source.", DEFAULTS.tokenKey).optional(),
     passphraseRef: secretRef("Overrides `spec.passphraseRef` for this source.", DEFAULTS.passphraseKey).optional(),
+    fallbackPassphraseRef: secretRef(
+      "Overrides `spec.fallbackPassphraseRef` for this source.",
+      DEFAULTS.passphraseKey,
+    ).optional(),
     document: z
       .int()
       .min(1)
@@ -130,5 +134,10 @@ export const sourceSchema = withRules(
     cel: "!has(self.encoding) || !has(self.format) || self.format != 'binary'",
     holds: ({ encoding, format }) => encoding === undefined || format !== "binary",
     message: "the format binary takes no encoding",
+  },
+  {
+    cel: "!has(self.fallbackPassphraseRef) || !has(self.format) || self.format != 'binary'",
+    holds: ({ fallbackPassphraseRef, format }) => fallbackPassphraseRef === undefined || format !== "binary",
+    message: "the format binary takes no fallbackPassphraseRef, because a wrong passphrase can pass",
   },
 );

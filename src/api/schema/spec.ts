@@ -55,6 +55,10 @@ const fields = z.strictObject({
     "The passphrase. Trailing line ends are dropped, spaces kept.",
     DEFAULTS.passphraseKey,
   ).optional(),
+  fallbackPassphraseRef: secretRef(
+    "Tried when `passphraseRef` does not open a source, so that a passphrase can change without a gap. Not for `binary`.",
+    DEFAULTS.passphraseKey,
+  ).optional(),
   webhookSecretRef: secretRef(
     "Signing secrets, one a line, that let `POST /webhook/<namespace>` resync this resource.",
     DEFAULTS.webhookSecretKey,
