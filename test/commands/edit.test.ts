@@ -69,10 +69,15 @@ test.each(["SIGTERM", "SIGKILL"])("the plaintext is gone after %s", async (signa
 
 test("a refusal, and then a new warning, lead back to the editor with the edit in it", async () => {
   await it.store.upload("/again/.env", "A=1\n");
-  const { env } = editor(`printf 'B="x' >> "$1"`, `printf '"\\nC=pass #word\\n' >> "$1"`, 'echo D=4 >> "$1"');
+  const { env } = editor(
+    `printf 'B="x' >> "$1"`,
+    `printf '"\\nC=pass #word\\n' >> "$1"`,
+    'echo D=4 >> "$1"; echo third turn',
+  );
   const { code } = await inTerminal("occson edit /again/.env", env, [
     ["would refuse", "\r"],
-    ["Line 3", "e\rs\r"],
+    ["Line 3", "e\r"],
+    ["third turn", "s\r"],
   ]);
   expect([code, await it.text("/again/.env")]).toEqual([0, 'A=1\nB="x"\nC=pass #word\nD=4\n']);
 });
