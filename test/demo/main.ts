@@ -1,4 +1,4 @@
-/** `npm run demo`: save, webhook, Secret, rollout and rollback. */
+/** `npm run demo`: save, webhook, Secret, rollout, rollback and canary. */
 import { dirname } from "node:path";
 import { Command } from "commander";
 import { withClusterOptions } from "../node/support/stage.ts";

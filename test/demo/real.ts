@@ -7,7 +7,8 @@ import { encode } from "../support/objects.ts";
 import { BAD_PASSWORD, PASSPHRASE } from "./script.ts";
 
 const key = (name) => [{ name, valueFrom: { secretKeyRef: { name: "shop", key: name } } }];
-const ready = `[ "$DB_PASSWORD" != ${BAD_PASSWORD} ]`;
+const accepts = (password) => `case "${password}" in ${BAD_PASSWORD}*) exit 1; esac`;
+const ready = accepts("$DB_PASSWORD");
 
 export async function realStage(started, { kubeconfig, image }) {
   console.log(kubeconfig ? `Using the cluster of ${kubeconfig}.` : "Starting a node, and building the image.");
@@ -24,12 +25,13 @@ export async function realStage(started, { kubeconfig, image }) {
     namespace,
     store,
     spec: {},
-    timeout: "30s",
+    timeout: "20s",
     pods: {
       api: app({ envFrom: ["shop"], ready }),
       mailer: app({ env: key("SMTP_HOST") }),
       worker: app({ env: key("DB_PASSWORD"), ready }),
     },
+    mountingPod: app({ mount: "shop", ready: accepts("$(cat /config/DB_PASSWORD)") }),
     kubectl: (...args) => cluster.kubectl(["-n", namespace, ...args]),
   };
 }

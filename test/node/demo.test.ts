@@ -11,7 +11,9 @@ const run = (file) => runProgram(process.execPath, [file, "--kubeconfig", cluste
 test.concurrent("the demo plays with real pods on the cluster that --kubeconfig names, and needs no Go", async () => {
   const { code, output } = await run("test/demo/main.ts");
   expect(code, output).toBe(0);
-  expect(output).toMatch(/The pods are real.*DB_PASSWORD=plum-1.*DB_PASSWORD=fig-2.*RolledBack/s);
+  expect(output).toMatch(
+    /The pods are real.*DB_PASSWORD=plum-1.*DB_PASSWORD=fig-2.*RolledBack.*six pods stayed ready/s,
+  );
 });
 
 test.concurrent("the tests refuse a cluster that already has the operator, and leave it as it is", async () => {
