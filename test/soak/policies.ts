@@ -1,6 +1,6 @@
 /** The faults that a cluster's own rules cause: a quota, and admission that refuses, mutates, hangs or is down. */
 import { setTimeout as sleep } from "node:timers/promises";
-import { startAdmission } from "../cluster/admission.ts";
+import { setQuota, startAdmission } from "../cluster/admission.ts";
 import { condition, PREFIX } from "../support/objects.ts";
 import { eventually } from "../support/wait.ts";
 
@@ -39,16 +39,13 @@ export async function startPolicies({ cluster, namespace, episodeMs }) {
       admission.decide = () => undefined;
     },
   ]);
-  /** The API server may be restarting, and a call whose answer was lost may have been carried out. */
-  const insist = (call, doneStatus) =>
-    eventually(() => call().catch((error) => error.status === doneStatus), { timeout: 180_000, interval: 500 });
+  // The API server may be restarting, and a quota binds only once its controller has counted.
+  const insist = (call) => eventually(call, { timeout: 180_000, interval: 500 });
   const fillQuota = async () => {
-    await insist(async () => {
-      const secrets = String((await api.list("Secret", namespace)).length);
-      await api.create({ kind: "ResourceQuota", metadata: { namespace, name: "full" }, spec: { hard: { secrets } } });
-    }, 409);
+    // With one place too few, pruning first does not always make room.
+    await insist(async () => setQuota(api, namespace, (await api.list("Secret", namespace)).length - 1));
     await sleep(2 * episodeMs);
-    await insist(() => api.remove("ResourceQuota", namespace, "full"), 404);
+    await insist(() => api.remove("ResourceQuota", namespace, "secrets").catch((error) => error.status === 404));
   };
   return { faults: [...admissionFaults, ["the quota is full", fillQuota]], met, stop: admission.stop };
 }
