@@ -8,7 +8,7 @@ import { eventually } from "./wait.ts";
 
 export const WORKSPACE = "demo";
 
-/** Runs `server start` on a database, and waits until it listens. Adds `url` and `metricsUrl` to the program. */
+/** Runs `server start` on a database, and waits until it listens. Adds `url`, `uiUrl` and `metricsUrl` to the program. */
 export async function serve(db, { listen = "127.0.0.1:0", args = [], env = {} } = {}) {
   const flags = ["--db", db, "--listen", listen, "--metrics-listen", "127.0.0.1:0"];
   const program = startCommand(["server", "start", ...flags, ...args], { env });
@@ -19,8 +19,8 @@ export async function serve(db, { listen = "127.0.0.1:0", args = [], env = {} } 
   const listening = () => /^.*"store listening".*\n/m.exec(program.stdout)?.[0];
   await eventually(() => ended || listening() !== undefined, { timeout: 60_000, interval: 10 });
   if (ended) throw new Error(`The store did not start: ${program.output}`);
-  const { url, metrics } = JSON.parse(listening());
-  return Object.assign(program, { url, metricsUrl: `http://${metrics}` });
+  const { url, ui, metrics } = JSON.parse(listening());
+  return Object.assign(program, { url, uiUrl: ui, metricsUrl: `http://${metrics}` });
 }
 
 /** Takes the options of `serve`. */
@@ -40,6 +40,7 @@ export async function startStore(options = {}) {
     const program = await serve(db, options);
     return {
       url: program.url,
+      uiUrl: program.uiUrl,
       metricsUrl: program.metricsUrl,
       db,
       folder,

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { StoreOptions } from "../../server/start.ts";
 import { DEFAULT_KEEP_VERSIONS } from "../../server/tables/versions.ts";
 import { parseListenAddress } from "../../telemetry/listen.ts";
 import { createLogger, LOG_LEVELS } from "../../telemetry/logger.ts";
@@ -7,6 +8,9 @@ import { type DatabaseOptions, databaseCommand } from "./database.ts";
 interface StartOptions extends DatabaseOptions {
   listen: string;
   metricsListen?: string;
+  uiListen?: string;
+  uiProxies?: number;
+  allowWebhookOrigin?: string[];
   tlsCertFile?: string;
   tlsKeyFile?: string;
   maxDocuments?: number;
@@ -18,6 +22,13 @@ export function startCommand(): Command {
   return databaseCommand("start", "serve Occson's API and deliver webhooks; makes the database if need be")
     .requiredOption("--listen <host:port>", "where to serve the API")
     .option("--metrics-listen <host:port>", "where to serve /metrics, /healthz and /readyz")
+    .option("--ui-listen <host:port>", "where to serve the web app")
+    .option("--ui-proxies <count>", "how many proxies before the web app add to X-Forwarded-For", parseCount)
+    .option(
+      "--allow-webhook-origin <origin>",
+      "send webhooks to no other origin; repeat it or use commas",
+      parseOrigins,
+    )
     .option("--tls-cert-file <file>", "serve HTTPS with this PEM certificate, reread on change")
     .option("--tls-key-file <file>", "the certificate's key")
     .option("--max-documents <count>", "the most documents in each workspace; 0, the default, is no limit", parseCount)
@@ -42,6 +53,29 @@ function parseKept(text: string): number {
   return Number(text);
 }
 
+/** An empty value is refused, because an unset variable must not lift the limit. */
+function parseOrigins(text: string, previous: string[] = []): string[] {
+  const origins = text.split(",").map((each) => {
+    const url = /^https?:\/\/[^*]+$/i.test(each.trim()) ? URL.parse(each) : null;
+    if (!url || url.href !== `${url.origin}/`)
+      throw new InvalidArgumentError(
+        "It must be an origin such as https://hooks.example.com, with no path or wildcard.",
+      );
+    return url.origin;
+  });
+  return [...previous, ...origins];
+}
+
+/** The web app is a chunk of its own, which only a store that serves it loads. */
+async function webApp({ uiListen, uiProxies, allowWebhookOrigin }: StartOptions): Promise<StoreOptions["ui"]> {
+  if (uiListen === undefined) return undefined;
+  const { createWebApp } = await import("../../web/app.ts");
+  return {
+    listen: parseListenAddress(uiListen),
+    create: (context) => createWebApp({ ...context, proxies: uiProxies, webhookOrigins: allowWebhookOrigin }),
+  };
+}
+
 async function start(options: StartOptions): Promise<void> {
   const { tlsCertFile: certFile, tlsKeyFile: keyFile } = options;
   const tls = certFile && keyFile ? { certFile, keyFile } : undefined;
@@ -61,6 +95,8 @@ async function start(options: StartOptions): Promise<void> {
     maxDocuments: options.maxDocuments || undefined,
     keepVersions: options.keepVersions,
     proxyEnv: process.env,
+    webhookOrigins: options.allowWebhookOrigin,
+    ui: await webApp(options),
     log,
   });
   await signalled;

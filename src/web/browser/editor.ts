@@ -205,7 +205,7 @@ export class Editor {
     fill(this.#problems, problemList(problems, draft.text === undefined ? undefined : goTo));
     this.#save.disabled = !unsaved;
     const version = draft.base ? `Version ${draft.base.version}` : "New document";
-    const result = (draft.base || unsaved) && ` ${outcomeOf(verdict)}`;
+    const result = (draft.base || unsaved) && element("span", { class: "outcome" }, ` ${outcomeOf(verdict)}`);
     fill(this.#state, version, unsaved ? [", ", element("strong", {}, "with unsaved changes"), "."] : ".", result);
   }
 }
