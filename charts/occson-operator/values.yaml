@@ -147,6 +147,8 @@ networkPolicy:
   metricsFrom: []
   # Peers that may call the store, besides the controller. Empty: any.
   storeFrom: []
+  # Peers that may call the store's web app, such as the Ingress controller. Empty: any.
+  storeUiFrom: []
   # The controller's egress rules. Empty: DNS, TCP 443, 6443 and 8443, and the ports of the origins and proxies,
   # to any address.
   egress: []
@@ -248,6 +250,35 @@ store:
     port: 9292
     # The Service's annotations.
     annotations: {}
+  ui:
+    # Serve the web app, on a Service of its own.
+    enabled: false
+    # The container's port.
+    port: 9293
+    # How many proxies before the web app add to `X-Forwarded-For`, besides its Ingress.
+    proxies: 0
+    service:
+      # The Service's type.
+      type: ClusterIP
+      # The Service's port.
+      port: 9293
+      # The Service's annotations.
+      annotations: {}
+    ingress:
+      # Make an Ingress for the web app.
+      enabled: false
+      # Its host, which it needs.
+      host: ""
+      # Its class. Empty: the cluster's default.
+      className: ""
+      # The Secret with the host's certificate.
+      tlsSecret: ""
+      # Its annotations.
+      annotations: {}
+  # Send webhooks only to the controller and `webhookOrigins`. Otherwise an admin can name any URL.
+  limitWebhooks: false
+  # More origins that the store may send webhooks to. They need `limitWebhooks`.
+  webhookOrigins: []
   persistence:
     # The size of the claim, which an uninstall keeps.
     size: 1Gi

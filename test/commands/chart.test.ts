@@ -21,7 +21,7 @@ const selects = (selector, { metadata }) =>
 const enabled = { enabled: true };
 const EVERYTHING = {
   shards: ["a", "b"],
-  store: enabled,
+  store: { ...enabled, ui: { ...enabled, ingress: { ...enabled, host: "secrets.example.com" } } },
   networkPolicy: enabled,
   webhook: {
     ingress: { ...enabled, host: "hooks.example.com" },
@@ -62,6 +62,11 @@ test.each([
   [{ webhook: { httpRoute: enabled } }, "parentRefs is needed"],
   [{ webhook: { enabled: false, ingress: enabled } }, "need webhook.enabled"],
   [{ webhook: { port: 8080 } }, "must differ"],
+  [{ store: { ui: enabled } }, "store.ui needs store.enabled"],
+  [{ store: { ...enabled, ui: { ingress: enabled } } }, "needs store.ui.enabled"],
+  [{ store: { ...enabled, ui: { ...enabled, ingress: enabled } } }, "store.ui.ingress.host is needed"],
+  [{ store: { ...enabled, ui: { ...enabled, port: 9292 } } }, "must differ"],
+  [{ store: { ...enabled, webhookOrigins: ["https://a.example.com"] } }, "needs store.limitWebhooks"],
   [{ metrics: { prometheusRule: { ...enabled, disabled: ["Typo"] } } }, "no alert Typo"],
 ])("it refuses %j", (values, message) => expect(render(values)).rejects.toThrow(message));
 
@@ -125,7 +130,8 @@ test("routes and monitors lead through a Service to a port that the pods have", 
             }) => `${name}:${ports.find((port) => port.name === spec.ports.find(isPort).targetPort).containerPort}`,
           ),
       );
-  const { service } = all(objects, "Ingress")[0].spec.rules[0].http.paths[0].backend;
+  const { service } = all(objects, "Ingress").find(({ metadata }) => metadata.name.endsWith("-webhook")).spec.rules[0]
+    .http.paths[0].backend;
   const [backend] = all(objects, "HTTPRoute")[0].spec.rules[0].backendRefs;
   const webhookPorts = Array(3).fill("controller:8081");
   expect(
@@ -177,6 +183,29 @@ test("the controller calls the chart's store, past any proxy, unless it is given
   expect((await containerOf({ store: enabled, apiUrl: "https://a.example.com" })).args).toContain(
     "--api-url=https://a.example.com",
   );
+});
+
+test("the web app is closed unless it is enabled, and then its Ingress leads to its port alone", async () => {
+  expect(JSON.stringify(await render({ store: enabled, networkPolicy: enabled }))).not.toMatch(/9293|--ui-|-origin=/);
+  const peers = [{ podSelector: { matchLabels: { app: "edge" } } }];
+  const objects = await render({
+    store: { ...EVERYTHING.store, limitWebhooks: true, webhookOrigins: ["https://a.example.com"] },
+    networkPolicy: { ...enabled, storeUiFrom: peers },
+  });
+  const pod = podsOf(objects).find(({ spec }) => spec.containers[0].name === "store");
+  const { args, ports } = pod.spec.containers[0];
+  expect(args.filter((arg) => /ui|origin/.test(arg))).toEqual([
+    "--ui-listen=:9293",
+    "--ui-proxies=1",
+    "--allow-webhook-origin=http://occson-operator-webhook.occson.svc:80",
+    "--allow-webhook-origin=https://a.example.com",
+  ]);
+  const backend = all(objects, "Ingress")[0].spec.rules[0].http.paths[0].backend.service;
+  const { spec } = all(objects, "Service").find(({ metadata }) => metadata.name === backend.name);
+  expect([selects(spec.selector, pod), spec.ports.map(({ name }) => name)]).toEqual([true, [backend.port.name]]);
+  expect(ports.find(({ name }) => name === spec.ports[0].targetPort).containerPort).toBe(9293);
+  const rules = all(objects, "NetworkPolicy").flatMap((policy) => policy.spec.ingress);
+  expect(rules).toContainEqual({ ports: [{ port: 9293, protocol: "TCP" }], from: peers });
 });
 
 test("null drops a default, as OpenShift needs for the user's IDs", async () => {

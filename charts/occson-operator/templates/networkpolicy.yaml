@@ -64,6 +64,12 @@ spec:
       {{- with $policy.storeFrom }}
       from: {{- append . $controller | toYaml | nindent 8 }}
       {{- end }}
+    {{- if .Values.store.ui.enabled }}
+    - ports: [{ port: {{ int .Values.store.ui.port }}, protocol: TCP }]
+      {{- with $policy.storeUiFrom }}
+      from: {{- toYaml . | nindent 8 }}
+      {{- end }}
+    {{- end }}
   egress:
     - {{ $dns }}
     - to: [{{ toJson $controller }}]

@@ -2,6 +2,8 @@
 {{- $store := .Values.store }}
 {{- if $store.enabled }}
 {{- if eq (int $store.port) (int .Values.metrics.port) }}{{ fail "store.port and metrics.port must differ" }}{{ end }}
+{{- $webhookOrigins := $store.webhookOrigins | default list }}
+{{- if and $webhookOrigins (not $store.limitWebhooks) }}{{ fail "store.webhookOrigins needs store.limitWebhooks" }}{{ end }}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -35,6 +37,16 @@ spec:
             - --metrics-listen=:{{ int .Values.metrics.port }}
             - --log-level={{ .Values.logLevel }}
             - --max-documents={{ int $store.maxDocuments }}
+            {{- if $store.ui.enabled }}
+            - --ui-listen=:{{ int $store.ui.port }}
+            - --ui-proxies={{ add (int $store.ui.proxies) (ternary 1 0 $store.ui.ingress.enabled) }}
+            {{- end }}
+            {{- if $store.limitWebhooks }}
+            {{- $controller := printf "http://%s-webhook.%s.svc:%d" (include "occson.fullname" .) .Release.Namespace (int .Values.webhook.service.port) }}
+            {{- range prepend $webhookOrigins $controller }}
+            - {{ print "--allow-webhook-origin=" . | quote }}
+            {{- end }}
+            {{- end }}
             {{- if $store.tlsSecret }}
             - --tls-cert-file=/etc/occson/tls/tls.crt
             - --tls-key-file=/etc/occson/tls/tls.key
@@ -48,6 +60,9 @@ spec:
           ports:
             - { name: api, containerPort: {{ int $store.port }}, protocol: TCP }
             - { name: metrics, containerPort: {{ int .Values.metrics.port }}, protocol: TCP }
+            {{- if $store.ui.enabled }}
+            - { name: ui, containerPort: {{ int $store.ui.port }}, protocol: TCP }
+            {{- end }}
           {{- with $store.resources }}
           resources: {{- toYaml . | nindent 12 }}
           {{- end }}

@@ -8,6 +8,7 @@ const matching = (pattern: string): Schema => ({ type: "string", pattern });
 const LABEL = "[a-z0-9]([-a-z0-9]*[a-z0-9])?";
 const NAME = matching(`^(${LABEL}(\\.${LABEL})*)?$`);
 const KEY = matching("^[-._a-zA-Z0-9]+$");
+const ORIGIN = matching("^https?://[^/?#@,\\s]+/?$");
 const PROXY = matching("^(https?://[^/\\s]+/?)?$");
 
 const flag = (initial: boolean, about: string) => new Setting({ type: "boolean" }, initial, about);
@@ -32,6 +33,14 @@ const service = (port: number): Group => ({
   annotations: map("The Service's annotations."),
 });
 
+const ingress = (about: string): Group => ({
+  enabled: flag(false, about),
+  host: text("", "Its host, which it needs.", NAME),
+  className: text("", "Its class. Empty: the cluster's default.", NAME),
+  tlsSecret: text("", "The Secret with the host's certificate.", NAME),
+  annotations: map("Its annotations."),
+});
+
 const placement = (whose: string): Group => ({
   nodeSelector: map(`Labels of the nodes that ${whose} may run on.`, { "kubernetes.io/os": "linux" }),
   tolerations: objects(`Tolerations of ${whose}.`),
@@ -45,7 +54,7 @@ const CONTROLLER: Group = {
     matching("^(https?://[^/?#@\\s]+(/[^?#\\s]*)?)?$"),
   ),
   allowedOrigins: set(
-    matching("^https?://[^/?#@,\\s]+/?$"),
+    ORIGIN,
     "More origins that a source's URL may name. Any tenant can have a Secret's value sent to these as a token.",
   ),
   watchNamespaces: set(
@@ -85,13 +94,7 @@ const WEBHOOK: Group = {
   secretKey: text("webhook-secret", "The key that holds them.", KEY),
   port: containerPort(8081, "The container's port."),
   service: service(80),
-  ingress: {
-    enabled: flag(false, "Make an Ingress for `/webhook`."),
-    host: text("", "Its host, which it needs.", NAME),
-    className: text("", "Its class. Empty: the cluster's default.", NAME),
-    tlsSecret: text("", "The Secret with the host's certificate.", NAME),
-    annotations: map("Its annotations."),
-  },
+  ingress: ingress("Make an Ingress for `/webhook`."),
   httpRoute: {
     enabled: flag(false, "Make a Gateway API HTTPRoute for `POST /webhook`."),
     parentRefs: objects("Its Gateways. It needs at least one."),
@@ -132,6 +135,18 @@ const STORE: Group = {
   tlsSecret: text("", "A `kubernetes.io/tls` Secret to serve HTTPS with. Name its issuer in `ca`.", NAME),
   port: containerPort(9292, "The container's port."),
   service: service(9292),
+  ui: {
+    enabled: flag(false, "Serve the web app, on a Service of its own."),
+    port: containerPort(9293, "The container's port."),
+    proxies: integer(0, 0, 9, "How many proxies before the web app add to `X-Forwarded-For`, besides its Ingress."),
+    service: service(9293),
+    ingress: ingress("Make an Ingress for the web app."),
+  },
+  limitWebhooks: flag(
+    false,
+    "Send webhooks only to the controller and `webhookOrigins`. Otherwise an admin can name any URL.",
+  ),
+  webhookOrigins: set(ORIGIN, "More origins that the store may send webhooks to. They need `limitWebhooks`."),
   persistence: {
     size: text("1Gi", "The size of the claim, which an uninstall keeps.", matching("^[0-9.]+[KMGT]i?$")),
     storageClass: text("", "Its class: block or local storage, not NFS. Empty: the cluster's default.", NAME),
@@ -207,6 +222,7 @@ export const VALUES: Group = {
     webhookFrom: objects("Peers that may call the webhook port, besides the chart's store. Empty: any."),
     metricsFrom: objects("Peers that may call the metrics ports. Empty: any."),
     storeFrom: objects("Peers that may call the store, besides the controller. Empty: any."),
+    storeUiFrom: objects("Peers that may call the store's web app, such as the Ingress controller. Empty: any."),
     egress: objects(
       "The controller's egress rules. Empty: DNS, TCP 443, 6443 and 8443, and the ports of the origins and proxies, to any address.",
     ),

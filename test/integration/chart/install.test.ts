@@ -156,10 +156,14 @@ test("two releases with every built-in kind share a namespace, and the store's v
     extraEnv: [{ name: "HTTPS_PROXY", valueFrom: { secretKeyRef: { name: "proxy", key: "url" } } }],
     webhook: { ingress: { enabled: true, host: "hooks.example.com", className: "edge", tlsSecret: "hooks" } },
     metrics: { dashboard: { enabled: true } },
-    networkPolicy: { enabled: true, webhookFrom: peers, metricsFrom: peers, storeFrom: peers },
+    networkPolicy: { enabled: true, webhookFrom: peers, metricsFrom: peers, storeFrom: peers, storeUiFrom: peers },
     tolerations: [{ key: "infra", operator: "Exists" }],
     topologySpreadConstraints: [{ topologyKey: "rack", maxSkew: 1, whenUnsatisfiable: "DoNotSchedule" }],
-    store: { enabled: true, tlsSecret: "store" },
+    store: {
+      enabled: true,
+      tlsSecret: "store",
+      ui: { enabled: true, ingress: { enabled: true, host: "secrets.example.com" } },
+    },
   };
   for (const release of ["one", "two"]) await helm(namespace, ["install", release, CHART], values);
   await hasPods(namespace, 8);
@@ -175,6 +179,7 @@ test("two releases with every built-in kind share a namespace, and the store's v
   };
   expect(await selectedBy("one-occson-operator-webhook")).toEqual(["one 1", "one Default", "one a"]);
   expect(await selectedBy("two-occson-operator-store")).toEqual(["two store"]);
+  expect(await selectedBy("one-occson-operator-store-ui")).toEqual(["one store"]);
 
   await helm(namespace, ["upgrade", "two", CHART], { ...values, shards: [] });
   expect(
