@@ -6,7 +6,7 @@ import { startKubelet } from "../cluster/kubelet.ts";
 import { app } from "../node/support/apps.ts";
 import { startController } from "../support/controller.ts";
 import { encode, envFrom, envKey } from "../support/objects.ts";
-import { startStore } from "../support/store.ts";
+import { startStore, WORKSPACE } from "../support/store.ts";
 import { BAD_PASSWORD, PASSPHRASE } from "./script.ts";
 
 export async function localStage(started) {
@@ -17,7 +17,7 @@ export async function localStage(started) {
   const kubelet = started(startKubelet(cluster.api));
   kubelet.run = ({ values }) => (values.DB_PASSWORD?.startsWith(BAD_PASSWORD) ? { ready: false } : undefined);
   await installPolicy(cluster);
-  const store = started(await startStore());
+  const store = started(await startStore({ args: ["--ui-listen", "127.0.0.1:0"] }));
   const controller = started(await startController({ kubeconfig: cluster.kubeconfig, apiUrl: store.url }));
   const webhookSecret = await store.addWebhook(`${controller.webhookUrl}/${namespace}`);
   const data = encode({ token: store.token, passphrase: PASSPHRASE, "webhook-secret": webhookSecret });
@@ -28,6 +28,10 @@ export async function localStage(started) {
     cluster,
     namespace,
     store,
+    webApp: {
+      url: store.uiUrl,
+      token: await store.manage("token", "create", "--workspace", WORKSPACE, "--access", "admin", "--label", "demo"),
+    },
     spec: { webhookSecretRef: { name: "occson" } },
     timeout: "5s",
     pods: { api: envFrom("shop"), mailer: envKey("shop", "SMTP_HOST"), worker: envKey("shop", "DB_PASSWORD") },

@@ -31,6 +31,10 @@ const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 try {
   const stage = await (Object.keys(options).length > 0 ? realStage(started, options) : localStage(started));
   await play(stage);
+  console.log(`
+The store's web app is at ${stage.webApp.url} for as long as the demo runs.
+  Token: ${stage.webApp.token}
+  Passphrase: ${PASSPHRASE}`);
 
   if (!process.stdout.isTTY) await leave(0);
   const { cluster, store, namespace } = stage;

@@ -1,8 +1,8 @@
 /** The demo's stage with real pods: the chart and its store, on the project's own node or on a throwaway cluster. */
 import { randomUUID } from "node:crypto";
 import { app } from "../node/support/apps.ts";
-import { createNamespace } from "../node/support/release.ts";
-import { openStage } from "../node/support/stage.ts";
+import { createNamespace, openWebApp } from "../node/support/release.ts";
+import { openStage, RELEASE_NAMESPACE } from "../node/support/stage.ts";
 import { encode } from "../support/objects.ts";
 import { BAD_PASSWORD, PASSPHRASE } from "./script.ts";
 
@@ -24,6 +24,7 @@ export async function realStage(started, { kubeconfig, image }) {
     cluster,
     namespace,
     store,
+    webApp: started(await openWebApp(cluster, RELEASE_NAMESPACE)),
     spec: {},
     timeout: "20s",
     pods: {

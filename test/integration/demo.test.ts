@@ -12,6 +12,7 @@ test("the demo plays to its end, and leaves no process or file behind", async ()
   const { code, output } = await runProgram(process.execPath, ["test/demo/main.ts"], { cwd: ROOT, env });
   expect(code, output).toBe(0);
   expect(output).toMatch(/no container runs.*DB_PASSWORD=plum-1.*DB_PASSWORD=fig-2.*RolledBack/s);
+  expect(output).toMatch(/web app is at http:\/\/127\.0\.0\.1:\d+ .*\n {2}Token: [0-9a-f]{64}\n/);
   expect(readdirSync(TMPDIR)).toEqual([]);
   expect((await runProgram("ps", ["-eww", "-o", "args"])).stdout).not.toContain(TMPDIR);
 });

@@ -5,6 +5,7 @@ import { eventually } from "../../support/wait.ts";
 /** Marks the namespaces that were made here, and so may be deleted. */
 export const OURS = "occson-operator-test";
 export const WORKSPACE = "shop";
+const STORE = { enabled: true, ui: { enabled: true }, limitWebhooks: true };
 
 export async function createNamespace({ api }, name) {
   const labels = { [OURS]: "true", "pod-security.kubernetes.io/enforce": "restricted" };
@@ -21,7 +22,7 @@ export const manageStore = (cluster, namespace, args, input = undefined) =>
 
 export async function installRelease(cluster, namespace, values = {}) {
   const kubectl = (...args) => cluster.kubectl(["-n", namespace, ...args]);
-  const all = { ...(cluster.image && { image: cluster.image }), ...values, store: { enabled: true, ...values.store } };
+  const all = { ...(cluster.image && { image: cluster.image }), ...values, store: { ...STORE, ...values.store } };
   await cluster.helm(["install", "occson-operator", CHART, "-n", namespace, "--values", "-"], JSON.stringify(all));
   const rolledOut = (name) =>
     kubectl("rollout", "status", `deploy/${name}`, "--timeout=4m").catch(async (cause) => {
@@ -38,18 +39,21 @@ export async function installRelease(cluster, namespace, values = {}) {
   await kubectl("annotate", "pods", "--selector=app.kubernetes.io/component=controller", `${OURS}=mount`);
 }
 
+export const openStore = (cluster, namespace) => open(cluster, namespace, "store", 9292, "write");
+export const openWebApp = (cluster, namespace) => open(cluster, namespace, "store-ui", 9293, "admin");
+
 /** Makes a token, and forwards a loopback port to the store's present pod until `stop`. */
-export async function openStore(cluster, namespace) {
+async function open(cluster, namespace, name, port, access) {
   const token = await manageStore(cluster, namespace, [
     "token",
     "create",
     "--workspace",
     WORKSPACE,
     "--access",
-    "write",
+    access,
   ]);
-  const service = "svc/occson-operator-store";
-  const forward = cluster.startKubectl(["-n", namespace, "port-forward", "--address=127.0.0.1", service, ":9292"]);
+  const target = [`svc/occson-operator-${name}`, `:${port}`];
+  const forward = cluster.startKubectl(["-n", namespace, "port-forward", "--address=127.0.0.1", ...target]);
   const [address] = await eventually(() => /127\.0\.0\.1:\d+/.exec(forward.stdout) ?? false);
   return { url: `http://${address}`, token, stop: () => forward.stop() };
 }
