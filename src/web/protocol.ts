@@ -34,6 +34,9 @@ export interface SaveRequest {
 
 export type SaveAnswer = Pick<StoredVersion, "version" | "tag">;
 
+/** A field for a token takes nothing else, so that a passphrase typed into it by mistake is not sent. */
+export const TOKEN_FIELD = { pattern: "\\s*[0-9a-f]{64}\\s*", title: "A token has 64 characters, from 0-9 and a-f." };
+
 export const CSRF_HEADER = "x-csrf-token";
 
 /** An address within the app. Users' text goes only into the query, where it is escaped. */

@@ -3,7 +3,7 @@ import { commandActor } from "../../src/server/tables/changes.ts";
 import { removeDocument } from "../../src/server/tables/documents.ts";
 import { listVersions } from "../../src/server/tables/versions.ts";
 import { signedIn, site, test, tracesIn } from "./browser-test.ts";
-import { PLANTED } from "./site.ts";
+import { PASSPHRASE, PLANTED } from "./site.ts";
 
 /** An editor in which A has a new value that is not saved yet. */
 async function midEdit(prepare = undefined) {
@@ -62,7 +62,9 @@ describe("an edit is not lost", () => {
     await person.review();
     await person.press("Save");
     await person.sees("The session has ended.");
-    await signIn("mistyped", "That token is unknown or disabled.");
+    // The form does not send this, or the check for leaks would fail the test.
+    await signIn(PASSPHRASE, "The session has ended.");
+    await signIn("0".repeat(64), "That token is unknown or disabled.");
     await signIn(team.tokenFor("read"), "This needs a token with write access");
     await signIn(other.admin, "The session is for another workspace.");
     await signIn(team.admin, "Saved as version 2.");
@@ -104,7 +106,10 @@ describe("an edit is not lost", () => {
     await person.press("Text");
     await page.clock.fastForward("09:00");
     await person.sees(PLANTED);
-    await page.clock.fastForward("01:10");
+    await person.press("Keys");
+    await person.press("Edit B");
+    await person.type("Value", `open-${PLANTED}`);
+    await page.clock.fastForward("10:10");
     await person.sees("Locked, with unsaved changes");
     expect(tracesIn(await page.content())).toEqual([]);
     await tryToLeave(2);
@@ -113,7 +118,7 @@ describe("an edit is not lost", () => {
     await person.sees("That is not the passphrase");
     await person.unlock();
     await person.save(2);
-    expect(await stored()).toBe(`A=${PLANTED}\nB=2\n`);
+    expect(await stored()).toBe(`A=${PLANTED}\nB=open-${PLANTED}\n`);
     await page.clock.fastForward("10:10");
     await person.sees("Unlock the document");
     await person.follow("Versions");

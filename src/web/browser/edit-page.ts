@@ -12,6 +12,8 @@ import { Store } from "./store.ts";
 const { root, settings } = readPage();
 const store = new Store(settings, root);
 
+const openEntry = (): HTMLFormElement | null => root.querySelector("dialog form:has(textarea)");
+
 type Sealed = (passphrase: string) => Draft;
 
 async function open(): Promise<Draft> {
@@ -47,7 +49,7 @@ async function edit(draft: Draft): Promise<Sealed | undefined> {
   const editor = new Editor(draft, settings, store, () => lock());
   const ended = new AbortController();
   watchIdle(lock, ended.signal);
-  askBeforeLeaving(() => isUnsaved(draft) || root.querySelector("dialog textarea") !== null, ended.signal);
+  askBeforeLeaving(() => isUnsaved(draft) || openEntry() !== null, ended.signal);
   const onKey = (event: KeyboardEvent): void => {
     if (event.key !== "s" || !(event.ctrlKey || event.metaKey)) return;
     // The browser would save the page, plaintext and all.
@@ -60,9 +62,14 @@ async function edit(draft: Draft): Promise<Sealed | undefined> {
 
   await locked;
   ended.abort();
+  // The person may be away to enter a password that they have just generated here, so it joins the draft.
+  openEntry()?.requestSubmit();
   editor.destroy();
   fill(root);
-  return isUnsaved(draft) ? seal(draft, draft.credentials.passphrase) : undefined;
+  const sealed = isUnsaved(draft) ? seal(draft, draft.credentials.passphrase) : undefined;
+  // RegExp.input keeps the last text that any expression matched.
+  /^/.test("");
+  return sealed;
 }
 
 async function reopen(sealed: Sealed): Promise<Draft> {

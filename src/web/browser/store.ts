@@ -7,6 +7,7 @@ import {
   type SaveRequest,
   type SessionInfo,
   type StoredVersion,
+  TOKEN_FIELD,
 } from "../protocol.ts";
 import { element, field } from "./dom.ts";
 import { ask } from "./form.ts";
@@ -59,7 +60,12 @@ export class Store {
   }
 
   #signIn(cause: string): Promise<boolean | undefined> {
-    const token = element("input", { type: "password", autocomplete: "current-password", required: true });
+    const token = element("input", {
+      ...TOKEN_FIELD,
+      type: "password",
+      autocomplete: "current-password",
+      required: true,
+    });
     return ask(this.#host, {
       title: "Sign in again",
       body: [element("p", {}, `${cause} Your work is still here.`), field("Access token", token)],

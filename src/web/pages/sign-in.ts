@@ -1,4 +1,5 @@
 import { html } from "hono/html";
+import { TOKEN_FIELD } from "../protocol.ts";
 import type { Page } from "./layout.ts";
 import { problemNotice } from "./parts.ts";
 
@@ -12,7 +13,8 @@ export function signInPage(next: string, problem?: string): Page {
         <input type="hidden" name="next" value="${next}">
         <div class="field">
           <label for="token">Access token</label>
-          <input id="token" name="token" type="password" autocomplete="current-password" required autofocus>
+          <input id="token" name="token" type="password" autocomplete="current-password"
+            pattern="${TOKEN_FIELD.pattern}" title="${TOKEN_FIELD.title}" required autofocus>
         </div>
         <div class="row"><button class="primary">Sign in</button></div>
       </form>
