@@ -8,7 +8,7 @@ import type { Pod } from "./pod.ts";
 import type { PodsOf } from "./pods.ts";
 import type { Read } from "./reads.ts";
 import { CLOSE_MS, debounceMs, latestStart, rolloutOf, writeOf } from "./rollout.ts";
-import { isBroken } from "./symptoms.ts";
+import { healedBy, isBroken } from "./symptoms.ts";
 import { podsHash } from "./values.ts";
 import {
   byLabel,
@@ -143,9 +143,10 @@ function entryFor(planning: Planning, reader: Reader): Owed | undefined {
   // Pods that were made during an open rollout may be broken by it, which excuses nothing.
   const open = change.previous?.rollout;
   const firstWrite = open?.ended ? undefined : open?.writes?.[0]?.at;
-  const older = pods?.filter(
-    ({ startedAt, createdAt }) => firstWrite === undefined || (startedAt ?? createdAt) + CLOSE_MS < firstWrite,
-  );
+  const lastWrite = Date.parse(change.previous?.change.time ?? "");
+  const older = pods
+    ?.filter(({ startedAt, createdAt }) => firstWrite === undefined || (startedAt ?? createdAt) + CLOSE_MS < firstWrite)
+    .filter((pod) => !healedBy(pod, lastWrite));
   const { kind, name } = workload;
   return {
     kind,

@@ -53,6 +53,8 @@ export interface Pod extends Marked {
   /** The most restarts of any of its containers, and when the latest crash was. */
   restarts: number;
   crashedAt: number | undefined;
+  /** When the run that ended in that crash had started. */
+  crashedRunAt: number | undefined;
   /** What keeps a container from starting. */
   blocked: "config" | "image" | "scheduling" | undefined;
 }
@@ -102,6 +104,7 @@ export function podOf(raw: RawPod): Pod | undefined {
     since: latest([timeOf(ready?.lastTransitionTime), startedAt]) ?? createdAt,
     restarts: Math.max(0, ...containers.map(({ restartCount }) => restartCount)),
     crashedAt: latest(containers.map(({ lastState }) => timeOf(lastState?.terminated?.finishedAt))),
+    crashedRunAt: latest(containers.map(({ lastState }) => timeOf(lastState?.terminated?.startedAt))),
     blocked: blockOf(raw, containers),
   };
 }

@@ -17,6 +17,11 @@ export function isFailing(pod: Pod, now: number): boolean {
   return pod.restarts > 0 || lostReadiness || cannotStart || now - pod.since > LONGEST_START_MS;
 }
 
+/** It is ready, and what crashed may have had the values from before that write, which says nothing of the present ones. */
+export function healedBy({ ready, crashedRunAt }: Pod, writtenAt: number): boolean {
+  return ready && crashedRunAt !== undefined && crashedRunAt < writtenAt + CLOSE_MS;
+}
+
 /** Scaling and rolling are not broken. Counts cannot tell those from trouble, unless no pod at all is available. */
 export function isBroken({ health }: Workload, pods: readonly Pod[] | undefined, now: number): boolean {
   if (health.idle) return false;

@@ -82,7 +82,8 @@ function isExcused(evidence: Evidence): boolean {
   const untouched = live.filter(
     ({ pod, original }) => original && (rollout.record.mark || !pod.reads.some(({ mounted }) => mounted)),
   );
-  return !cameBack(evidence) && untouched.some(({ pod }) => pod.startedAt && isFailing(pod, rollout.now));
+  // One that is ready between two crashes was judged at the change.
+  return !cameBack(evidence) && untouched.some(({ pod }) => pod.startedAt && !pod.ready && isFailing(pod, rollout.now));
 }
 
 /** `evidence` is from before the patch, if there was one, and `marker` is what the patch set. */
