@@ -12,9 +12,11 @@ import { type Standing, workloadsOf } from "./survey.ts";
 import { valuesInTarget } from "./values.ts";
 import { byLabel, label, recordedFor, templateHash } from "./workload.ts";
 
-/** What stays on record of an ended rollout: only that which keeps it from being Complete. */
+/** What stays on record of an ended rollout: only that which keeps it from being Complete, and so no way back. */
 export function remainder(record: RolloutRecord, unknown: Owed[]): RolloutRecord | undefined {
-  return unknown.length > 0 || record.untried ? { ...record, ended: true, workloads: unknown } : undefined;
+  return unknown.length > 0 || record.untried
+    ? { ...record, from: undefined, ended: true, workloads: unknown }
+    : undefined;
 }
 
 /**
