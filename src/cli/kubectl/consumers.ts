@@ -94,7 +94,7 @@ function valuesOf(
   // It has also judged the pods that started close to the write, unless it does not restart that reader.
   const margin = change?.revision === 1 ? 0 : restarted && !entry ? -CLOSE_MS : CLOSE_MS + 1000;
   const older = change && !cleared && pods?.some((pod) => predates({ resource, workload, change, margin }, pod));
-  const behind = (older ?? (entry?.state === "Unknown" || (!restarted && (status.revision ?? 0) > 1))) || undefined;
+  const behind = entry?.state === "Unknown" || (older ?? (!restarted && (status.revision ?? 0) > 1)) || undefined;
   if (entry) return { state: restarted ? entry.state : "Manual", message: entry.message, behind };
   const remedy =
     behind &&
