@@ -11,8 +11,12 @@ export const leaseOf = (namespace) =>
   namespace.includes("occson-operator") ? namespace : `${namespace}-occson-operator`;
 
 /** The objects of a release. It calls no cluster, and throws Helm's message if the values are refused. */
-export async function renderChart(bin, { release = "occson-operator", namespace = "occson", values = {} } = {}) {
-  const args = ["template", release, CHART, "--namespace", namespace, "--values", "-"];
+export async function renderChart(
+  bin,
+  { release = "occson-operator", namespace = "occson", values = {}, apiVersions = [] } = {},
+) {
+  const offered = apiVersions.map((each) => `--api-versions=${each}`);
+  const args = ["template", release, CHART, "--namespace", namespace, "--values", "-", ...offered];
   const { code, stdout, stderr } = await runProgram(join(bin, "helm"), args, { input: JSON.stringify(values) });
   if (code !== 0) throw new Error(stderr);
   // Kubernetes reads YAML 1.1, in which a bare `no` is not a string.

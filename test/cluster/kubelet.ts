@@ -63,7 +63,7 @@ export function startKubelet(api, namespace = undefined) {
     }
     if (type !== "ADDED") order = Number(resourceVersion);
     if (pod && deleted) end(pod, type === "DELETED" || !object.spec.nodeName, Number(resourceVersion));
-    else if (!pod && !deleted && !object.status.startTime)
+    else if (!pod && !deleted && !object.status.startTime && object.spec.schedulerName === "default-scheduler")
       kubelet.pods.set(uid, startPod(object, { api, kubelet, stopped: stopped.signal }));
   };
   void api.watch(pathOf("Pod", namespace), onPod, stopped.signal);

@@ -1,10 +1,19 @@
 import { expect, test } from "vitest";
 import { soak } from "../soak/run.ts";
 
-test("a short soak, with each fault at least once, breaks no guarantee", { timeout: 480_000 }, async () => {
-  const { problems, episodes, restarts, secretVersions } = await soak({ seed: 1, seconds: 20, resources: 20 });
-  expect(problems).toEqual([]);
-  expect(Object.keys(episodes)).toHaveLength(28);
-  expect(restarts).toBeGreaterThan(0);
-  expect(secretVersions).toBeGreaterThan(30);
-});
+test.concurrent.for(["InPlace", "Canary"])(
+  "a short soak under %s, with each fault at least once, breaks no guarantee",
+  { timeout: 480_000 },
+  async (strategy) => {
+    const { problems, episodes, restarts, secretVersions } = await soak({
+      seed: 1,
+      seconds: 20,
+      resources: 20,
+      strategy,
+    });
+    expect(problems).toEqual([]);
+    expect(Object.keys(episodes)).toHaveLength(28);
+    expect(restarts).toBeGreaterThan(0);
+    expect(secretVersions).toBeGreaterThan(30);
+  },
+);

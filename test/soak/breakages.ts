@@ -12,11 +12,15 @@ export const BREAKAGES = {
     "answer: (this.first ??= answer) && answer.failure ? this.first : answer",
   ],
   "never-polls": ["src/source/poller.ts", "if (delay !== undefined)", "if (false)"],
-  "restarts-all-readers": ["src/rollout/census.ts", 'keys === "all" ? content : pickKeys(content, keys)', "content"],
+  "restarts-all-readers": [
+    "src/rollout/plan.ts",
+    'read.keys === "all" ? content : pickKeys(content, read.keys)',
+    "content",
+  ],
   "forgets-restarts": [
-    "src/rollout/census.ts",
-    "if (was === will) return earlier?.owed;",
-    "if (was === will || revision > 4) return undefined;",
+    "src/rollout/plan.ts",
+    "if (was === will || !(wanted",
+    "if (was === will || change.revision > 4 || !(wanted",
   ],
   "logs-content": [
     "src/source/renderer.ts",

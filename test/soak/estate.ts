@@ -18,7 +18,7 @@ export function documentData(name, version) {
   };
 }
 
-export function createEstate({ api, namespace, occson, random, count, interval, announce }) {
+export function createEstate({ api, namespace, occson, random, count, interval, strategy, announce }) {
   const names = Array.from({ length: count }, (_, index) => `r${index}`);
   const versions = new Map(["shared", ...names].map((name) => [name, 0]));
   const groupOf = (name) => Number(name.slice(1)) % GROUPS;
@@ -134,7 +134,7 @@ export function createEstate({ api, namespace, occson, random, count, interval, 
           ...refs(`credentials-${groupOf(name)}`),
           sources,
           refreshInterval: interval,
-          rollout: { auto: true, debounce: "500ms" },
+          rollout: { auto: true, debounce: "500ms", healthyFor: "1s", strategy },
         };
         await api.create({ kind: KIND, metadata: { namespace, name }, spec });
       }

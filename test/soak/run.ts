@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { pathOf } from "../cluster/api.ts";
+import { applyCanaryPolicy } from "../cluster/canary-policy.ts";
 import { installRights, leaseOf } from "../cluster/chart.ts";
 import { startControlPlane } from "../cluster/control-plane.ts";
 import { startKubelet } from "../cluster/kubelet.ts";
@@ -15,20 +16,30 @@ import { createEstate, PLANTED } from "./estate.ts";
 import { createFaults } from "./faults.ts";
 import { startPolicies } from "./policies.ts";
 import { startReplicas } from "./replicas.ts";
+import { startUnrulyDay } from "./unruly-day.ts";
 
 const NAMESPACE = "soak";
+const UNRULY = "unruly";
 const WEBHOOK_SECRET = `${PLANTED}-webhook`;
 const SAMPLE_MS = 5000;
 /** From this length on, a run also checks that the leader stays flat. */
 const LONG_S = 600;
 
 /** The seed fixes each stream of choices. How they interleave with real processes differs from run to run. */
-export async function soak({ seed, seconds, resources, entry = undefined, recoverySeconds = 300, log = () => {} }) {
+export async function soak({
+  seed,
+  seconds,
+  resources,
+  strategy,
+  entry = undefined,
+  recoverySeconds = 300,
+  log = () => {},
+}) {
   // With no watch cache, a compaction of etcd is what expires a watch.
   const cluster = await startControlPlane({ apiServerArgs: ["--watch-cache=false"] });
   const cleanUps = [() => cluster.stop()];
   try {
-    const stage = await setStage(cluster, { seed, seconds, resources, entry }, cleanUps);
+    const stage = await setStage(cluster, { seed, seconds, resources, strategy, entry }, cleanUps);
     const policies = await startPolicies({ cluster, namespace: NAMESPACE, episodeMs: seconds >= LONG_S ? 9000 : 1500 });
     cleanUps.push(policies.stop);
     log(`${resources} resources are in step. The faults begin, for ${seconds} s.`);
@@ -45,9 +56,12 @@ export async function soak({ seed, seconds, resources, entry = undefined, recove
   }
 }
 
-async function setStage(cluster, { seed, seconds, resources, entry }, cleanUps) {
+async function setStage(cluster, { seed, seconds, resources, strategy, entry }, cleanUps) {
   const { api } = cluster;
-  await api.create({ kind: "Namespace", metadata: { name: NAMESPACE } });
+  for (const name of [NAMESPACE, UNRULY]) {
+    await api.create({ kind: "Namespace", metadata: { name } });
+    if (strategy === "Canary") await applyCanaryPolicy(cluster, name);
+  }
   const [token, proxy, occson] = await Promise.all([
     installRights(cluster, NAMESPACE),
     startProxy(cluster),
@@ -71,7 +85,8 @@ async function setStage(cluster, { seed, seconds, resources, entry }, cleanUps) 
       "debug",
     ],
   });
-  const [kubelet, witness, stopped] = [startKubelet(api), startWitness(api, NAMESPACE), new AbortController()];
+  const [kubelet, stopped] = [startKubelet(api), new AbortController()];
+  const witness = startWitness(api, NAMESPACE, kubelet);
   cleanUps.push(proxy.stop, occson.stop, kubelet.stop, witness.stop, () => stopped.abort(), replicas.stop);
 
   const seen = new Set();
@@ -100,6 +115,7 @@ async function setStage(cluster, { seed, seconds, resources, entry }, cleanUps) 
     random: seeded(seed),
     count: resources,
     interval,
+    strategy,
     announce,
   });
   await estate.createResources();
@@ -108,11 +124,21 @@ async function setStage(cluster, { seed, seconds, resources, entry }, cleanUps) 
     interval: 500,
   });
   await estate.createWorkloads();
-  return { cluster, proxy, occson, replicas, witness, estate, seen };
+  const day = await startUnrulyDay({
+    cluster,
+    namespace: UNRULY,
+    occson,
+    kubelet,
+    announce,
+    rollout: { strategy },
+    random: seeded(seed + 6),
+  });
+  cleanUps.push(day.witness.stop);
+  return { cluster, proxy, occson, replicas, witness, estate, day, seen };
 }
 
 async function storm(stage, { seed, seconds, log }) {
-  const { estate, replicas, proxy, occson } = stage;
+  const { estate, day, replicas, proxy, occson } = stage;
   const long = seconds >= LONG_S;
   const started = performance.now();
   const elapsed = () => (performance.now() - started) / 1000;
@@ -135,7 +161,12 @@ async function storm(stage, { seed, seconds, log }) {
   const repeat = async (everyMs, action) => {
     while (raging) await Promise.all([action().catch(() => {}), sleep(everyMs)]);
   };
+  const acts = [];
   const background = [
+    repeat(500, () => {
+      if (acts.length === 0) acts.push(...day.round());
+      return day.step(acts.shift());
+    }),
     repeat(long ? 200 : 100, () => estate.change().then(() => result.changes++)),
     repeat(SAMPLE_MS, async () => {
       proxy.calls.length = 0;
@@ -165,12 +196,13 @@ async function storm(stage, { seed, seconds, log }) {
   return result;
 }
 
-async function judge({ cluster: { api }, replicas, witness, estate, seen }, { samples, recoverySeconds }) {
+async function judge({ cluster: { api }, replicas, witness, estate, day, seen }, { samples, recoverySeconds }) {
   const ended = performance.now();
   await estate.finish();
+  await day.finish();
   let behind = [];
   const recovered = async () => {
-    behind = [...(await allCurrent(api, NAMESPACE, estate)), ...witness.missed()];
+    behind = [...(await allCurrent(api, NAMESPACE, estate)), ...witness.missed(), ...(await day.behind())];
     return behind.length === 0;
   };
   await eventually(recovered, { timeout: recoverySeconds * 1000, interval: 1000 }).catch(
@@ -187,7 +219,8 @@ async function judge({ cluster: { api }, replicas, witness, estate, seen }, { sa
     problems: [
       ...behind,
       ...wholeAndInOrder(estate, witness),
-      ...witness.needless(),
+      ...witness.problems(),
+      ...day.witness.problems(),
       ...seen,
       ...leaks({ logs, metrics: await (await replicas.leader()).metrics(), metadata: JSON.stringify(metadata) }),
       ...logs.split("\n").filter((line) => line.includes("met a fault")),
@@ -195,10 +228,12 @@ async function judge({ cluster: { api }, replicas, witness, estate, seen }, { sa
     ],
     recoveredInS,
     secretVersions: [...witness.secrets.values()].flat().length,
-    restarts: witness.restarts().length,
+    restarts: witness.counts().restarts,
+    unrulyDay: day.witness.counts(),
     expiredWatches: logs.split("ended with 410").length - 1,
     processes: replicas.all.length,
     leader,
     logs,
+    timeline: `${day.timeline()}\n\n${witness.timeline()}`,
   };
 }

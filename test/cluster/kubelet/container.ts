@@ -8,7 +8,7 @@ export const RETRY_MS = 500;
 const SLOW_READ_MS = 1500;
 
 /** Waits until the container can be made, and returns what it reads. */
-async function prepare({ api, kubelet, object, pause }, container, update) {
+async function prepare({ api, kubelet, object, mounts, pause }, container, update) {
   const wait = (waiting) => {
     update({ state: { waiting } });
     return pause(RETRY_MS);
@@ -19,7 +19,7 @@ async function prepare({ api, kubelet, object, pause }, container, update) {
   }
   for (;;) {
     const began = performance.now();
-    const result = await readValues(api, object, container).catch(() => undefined);
+    const result = await readValues(api, object, container, mounts).catch(() => undefined);
     if (!result) await pause(RETRY_MS);
     else if (result.waiting && kubelet.waitsForSecrets) await wait(result.waiting);
     else if (performance.now() - began < SLOW_READ_MS) return result;
@@ -51,10 +51,10 @@ export async function runContainer(context, container, status, { completes = fal
   const { name, image } = container;
   const update = (fields) => changed(Object.assign(status, fields));
   for (let restartCount = 0; ; restartCount++) {
-    const { values, read } = await prepare(context, container, update);
+    const { values, read, mountedAt } = await prepare(context, container, update);
     if (pod.deletedAt) return;
     const behaviour = kubelet.run({ pod: object, container: name, image, values, restartCount }) || {};
-    pod.starts.push({ at: Date.now(), container: name, image, values, read, behaviour });
+    pod.starts.push({ at: Date.now(), container: name, image, values, read, mountedAt, behaviour });
     const [startedAt, containerID] = [now(), `containerd://${randomUUID()}`];
     update({ state: { running: { startedAt } }, started: true, restartCount, containerID, imageID: image });
     onStart();

@@ -38,7 +38,7 @@ export function startPod(object, { api, kubelet, stopped }) {
     deletedAt: undefined,
     /** The resource version of its deletion, or an earlier one if that was not seen. */
     deletedOrder: undefined,
-    /** Each start of a container: `{ at, container, image, values, read, behaviour }`. */
+    /** Each start of a container: `{ at, container, image, values, read, mountedAt, behaviour }`. */
     starts: [],
     /** What its containers last started with, or undefined if none has started. */
     get values() {
@@ -109,7 +109,7 @@ export function startPod(object, { api, kubelet, stopped }) {
     if (kubelet.terminatingMs > 0)
       await api.call("POST", `${pathOf("Pod", namespace, name)}/binding`, binding).catch(() => {});
 
-    const context = { api, kubelet, object, pod, pause, now, changed };
+    const context = { api, kubelet, object, pod, mounts: new Map(), pause, now, changed };
     for (const [index, container] of initContainers.entries()) {
       const run = (options) => runContainer(context, container, state.inits[index], options);
       if (isSidecar(container)) await new Promise((onStart, reject) => void run({ onStart }).catch(reject));

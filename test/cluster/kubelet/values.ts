@@ -30,7 +30,7 @@ export const secretsNamed = (spec, container) => [...new Set(references(spec, co
 export function resolve(spec, container, dataOf) {
   const result = { values: {}, read: {}, waiting: undefined };
   for (const { name, optional, prefix = "", items, subPath, file } of references(spec, container)) {
-    const data = dataOf(name);
+    const data = dataOf(name, file);
     const entries = items ?? Object.keys(data ?? {}).map((key) => ({ key, path: prefix + key }));
     const found = entries.filter(({ key, path }) => data?.[key] !== undefined && (!subPath || subPath === path));
     result.read[name] ??= {};
@@ -47,11 +47,22 @@ export function resolve(spec, container, dataOf) {
   return result;
 }
 
-export async function readValues(api, { metadata: { namespace }, spec }, container) {
+/** A real kubelet takes about this long to bring mounted files up to date, even for a container that restarts. */
+const MOUNT_LAG_MS = 60_000;
+
+/** `mounts` is the pod's own map, which keeps each mounted Secret as it was first read. */
+export async function readValues(api, { metadata: { namespace }, spec }, container, mounts) {
   const names = secretsNamed(spec, container);
   const found = await Promise.all(names.map(async (name) => decode(await api.get("Secret", namespace, name))));
-  const result = resolve(spec, container, (name) => found[names.indexOf(name)]);
+  let mountedAt;
+  const result = resolve(spec, container, (name, file) => {
+    const data = found[names.indexOf(name)];
+    if (!file) return data;
+    if (data && !(mounts.get(name)?.at > Date.now() - MOUNT_LAG_MS)) mounts.set(name, { at: Date.now(), data });
+    mountedAt ??= mounts.get(name)?.at;
+    return mounts.get(name)?.data;
+  });
   if (result.waiting?.message)
     result.waiting.message = result.waiting.message.replace("Secret ", `Secret ${namespace}/`);
-  return result;
+  return { ...result, mountedAt };
 }
