@@ -107,7 +107,8 @@ export function assemble(
   });
   const planner = new Planner({ client, clock, workloads });
   const notifier = new Notifier({ client, clock, log });
-  const events = new EventRecorder({ client: writer, clock, log, component: OPERATOR, busy: () => queue.depth > 0 });
+  const busy = (): boolean => queue.depth > 0 || queue.active > workers / 2;
+  const events = new EventRecorder({ client: writer, clock, log, component: OPERATOR, busy });
   const api = new DocumentApi({ proxyEnv: options.proxyEnv });
 
   const lastSuccess = (key: string): number | undefined => leader?.sources.lastSuccess(key);
