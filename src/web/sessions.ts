@@ -3,10 +3,10 @@ import { createHash, randomBytes } from "node:crypto";
 import type { Database } from "../server/database.ts";
 import { findGrantById, type Grant } from "../server/tables/tokens.ts";
 
-export const IDLE_MS = 60 * 60_000;
-export const LIFETIME_MS = 12 * 60 * 60_000;
+const IDLE_MS = 60 * 60_000;
+const LIFETIME_MS = 12 * 60 * 60_000;
 /** The bound is for each token, so that nobody can push out another token's sessions. */
-export const MAX_SESSIONS = 100;
+const MAX_SESSIONS = 100;
 
 /** A message for the next page, which shows it once. */
 export interface Flash {

@@ -9,7 +9,7 @@ import { clearSessionId, readSessionId, setSessionId } from "./session-cookie.ts
 import type { Sessions } from "./sessions.ts";
 
 /** For each address, in a minute. */
-export const MAX_FAILED_SIGN_INS = 10;
+const MAX_FAILED_SIGN_INS = 10;
 
 export function signInRoutes({ db, log }: WebContext, sessions: Sessions, assets: string): Router {
   const show = (request: Request, response: Response, problem?: string): void => {

@@ -186,6 +186,14 @@ describe("a session", () => {
     expect(await Promise.all(people.map(({ isIn }) => isIn()))).toEqual([false, false, true, true]);
   });
 
+  test("gives way to the hundredth later one of its token, and to none of another", async () => {
+    const app = await startApp();
+    const token = app.tokenFor("read");
+    const people = [await app.signIn("read"), await signIn(app.url, token), await signIn(app.url, token)];
+    for (let count = 0; count < 99; count++) await post(`${app.url}/sign-in`, { token });
+    expect(await Promise.all(people.map(({ isIn }) => isIn()))).toEqual([true, false, true]);
+  });
+
   test("has a cookie that scripts cannot read, and that on HTTPS only its own host can set", async () => {
     const app = await startApp();
     const token = app.tokenFor("read");

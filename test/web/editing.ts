@@ -213,6 +213,33 @@ describe("the editor", () => {
     expect(tracesIn(await page.content())).toEqual([]);
   });
 
+  test("can be used by keyboard alone", async () => {
+    const { team, person, page } = await signedIn({ "/.env": "A=1\n" });
+    const enterOn = async (name) => {
+      const focused = () => page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.textContent");
+      for (let tabs = 0; (await focused()) !== name; tabs++) {
+        expect(tabs, `Tab never reached ${name}`).toBeLessThan(15);
+        await page.keyboard.press("Tab");
+      }
+      await page.keyboard.press("Enter");
+    };
+    await page.goto(editorOf("/.env"));
+    await person.sees("Unlock the document");
+    await page.keyboard.insertText(PASSPHRASE);
+    await page.keyboard.press("Enter");
+    await person.sees(/^Version 1/);
+    await enterOn("Edit A");
+    await page.keyboard.press("Control+a");
+    await page.keyboard.insertText("2");
+    await enterOn("Change");
+    await person.sees("with unsaved changes");
+    await enterOn("Review and save");
+    await person.sees("1 key changed");
+    await enterOn("Save");
+    await person.sees("Saved as version 2.");
+    expect(String(await team.read("/.env"))).toBe("A=2\n");
+  });
+
   test("lets a token that may only read see values, and change nothing", async () => {
     const team = site.workspace();
     await team.save("/.env", `A=${PLANTED}\n`);
