@@ -24,7 +24,7 @@ const BREAKS = {
   cut: [fault((response) => response.destroy()), "SourceUnavailable", "cut.env"],
   origin: [edited({ sources: [{ path: "http://127.0.0.1:1/a.env" }] }), "OriginNotAllowed", "--allow-origin"],
   passphrase: [(world, name) => world.save(name, { A: "2" }, "other"), "DecryptionFailed", "passphrase"],
-  latin1: [saved(Buffer.from("A=crème\n", "latin1")), "DecryptionFailed", "encoding"],
+  latin1: [saved(Buffer.from("A=crème\n", "latin1")), "ParseFailed", "encoding"],
   syntax: [saved('A=2\nB="open\n'), "ParseFailed", "line 2"],
   empty: [saved("# nothing\n"), "EmptyDocument", "empty.env"],
   required: [edited({ target: { requiredKeys: ["NEEDED"] } }), "MissingKeys", "NEEDED"],
