@@ -1,9 +1,10 @@
 /** The cases: what each sets up and measures, who takes part, and in what order they run. */
 import { isNone } from "./figures.ts";
-import { measureBehindHung, measureBusy, measureIdleRefresh } from "./measure/load.ts";
+import { measureBehindHung, measureBehindHungWrites, measureBusy, measureIdleRefresh } from "./measure/load.ts";
 import { measureDeletion, measurePush, measurePushWithoutHistory } from "./measure/reactions.ts";
+import { measureRestarts } from "./measure/restarts.ts";
 import { checkSecrets } from "./measure/secrets.ts";
-import { seedDeployments, seedHung, seedResources, seedUnrelatedSecrets } from "./measure/seed.ts";
+import { seedDeployments, seedHung, seedResources, seedUnrelatedPods, seedUnrelatedSecrets } from "./measure/seed.ts";
 import { measureStart } from "./measure/start.ts";
 
 export const CONTENDERS = ["ours", "limit", "tuned", "stock"];
@@ -12,7 +13,16 @@ export function sizesAt(scale) {
   const scaled = (size, least = 1) => Math.max(least, Math.round(size * scale));
   const small = scaled(1000, 4);
   const samples = Math.min(50, Math.floor(small / 4));
-  return { small, large: 10 * small, samples, namespaces: scaled(100), deployments: 5 * small, hung: scaled(200) };
+  return {
+    small,
+    large: 10 * small,
+    samples,
+    namespaces: scaled(100),
+    deployments: 5 * small,
+    hung: scaled(200),
+    hungWrites: scaled(40),
+    readers: scaled(20),
+  };
 }
 
 /** Few enough resources refresh that every contender keeps up. */
@@ -32,6 +42,18 @@ const start = (name, deadline, seed) => async (rig, sizes) => {
   await seed(rig, sizes);
   return { [name]: await measureStart(rig, deadline) };
 };
+
+/** Only these cases need Kubernetes' own controllers, and only we restart workloads. */
+const restarts = (name, times, seed = undefined) => ({
+  contenders: ["ours"],
+  slow: [],
+  controllers: true,
+  async run(rig, sizes) {
+    await seedResources(rig, 1);
+    await seed?.(rig, sizes.large);
+    return { [name]: await measureRestarts(rig, times * sizes.readers) };
+  },
+});
 
 /** `run` gives groups of figures. `slow` names those who get `--large-runs` and not `--runs`. */
 const CASES = {
@@ -62,6 +84,14 @@ const CASES = {
       return { hung: await measureBehindHung(rig) };
     },
   },
+  "hung-writes": {
+    contenders: ["ours"],
+    slow: [],
+    run: async (rig, { hungWrites }) => ({ hungWrites: await measureBehindHungWrites(rig, hungWrites) }),
+  },
+  readers: restarts("readers", 1),
+  "many-readers": restarts("manyReaders", 10),
+  pods: restarts("pods", 1, seedUnrelatedPods),
   deployments: {
     contenders: ["ours", "tuned"],
     slow: CONTENDERS,
@@ -96,12 +126,17 @@ export const CASE_NAMES = [...Object.keys(CASES), ...Object.keys(FOLLOWERS)];
 export function plan({ only, contenders, runs, largeRuns }) {
   const chosen = only.some((name) => name in FOLLOWERS) ? ["1000", ...only] : only;
   const turns = [];
-  for (const [name, { contenders: entered, slow, run }] of Object.entries(CASES)) {
+  for (const [name, { contenders: entered, slow, controllers, run }] of Object.entries(CASES)) {
     if (!chosen.includes(name)) continue;
     for (let round = 0; round < Math.max(runs, largeRuns); round++) {
       const due = entered.filter((who) => contenders.includes(who) && round < (slow.includes(who) ? largeRuns : runs));
       for (const i of due.keys()) {
-        turns.push({ name, contender: due[(i + round) % due.length], run: (rig, sizes) => run(rig, sizes, chosen) });
+        turns.push({
+          name,
+          contender: due[(i + round) % due.length],
+          controllers,
+          run: (rig, sizes) => run(rig, sizes, chosen),
+        });
       }
     }
   }

@@ -36,7 +36,7 @@ async function takeTurn(turn, title, contender, options) {
   if (contender.name === "ours") Object.assign(run, { entry, nodeArgs });
   const progress = startProgress(title);
   try {
-    await withRig(contender, progress.say, async (rig) => {
+    await withRig(contender, { say: progress.say, controllers: turn.controllers }, async (rig) => {
       run.details = rig.details;
       run.figures = await turn.run(rig, sizesAt(scale));
     });

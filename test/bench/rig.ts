@@ -18,9 +18,9 @@ export async function inParallel(items, work) {
 }
 
 /** Runs `work(rig)`, and stops all that it started. Fails at once if the contender exits. */
-export async function withRig(contender, say, work) {
+export async function withRig(contender, { say, controllers = false }, work) {
   say("starting a control plane");
-  const cluster = await startControlPlane({ crds: contender.crds(), controllers: false });
+  const cluster = await startControlPlane({ crds: contender.crds(), controllers });
   const store = await startStore(contender.encode);
   const ended = new AbortController();
   const failure = Promise.withResolvers();
@@ -51,6 +51,8 @@ function makeRig({ contender, cluster, store, say, signal, fail }) {
     say,
     /** The resources whose Secrets must be right, each `{ namespace, name, document }`. */
     resources: [],
+    /** What our controller is started with. */
+    kubeconfig: cluster.kubeconfig,
     /** For the raw results: samples, and calls by kind. */
     details: {},
     allResourcesPath: pathOf(kind, undefined, undefined, apiVersion),

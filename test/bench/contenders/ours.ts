@@ -8,12 +8,12 @@ export const ours = ({ entry, nodeArgs }) => ({
   ...occsonSide,
   name: "ours",
   graceMs: nodeArgs.length > 0 ? 60_000 : 0,
-  async launch({ cluster, store }) {
+  async launch({ cluster, store, kubeconfig }) {
     const secretFile = join(cluster.folder, "webhook-secret");
     writeFileSync(secretFile, `${WEBHOOK_SECRET}\n`);
     const [metrics, webhook] = [`127.0.0.1:${await freePort()}`, `127.0.0.1:${await freePort()}`];
     const flags = [
-      `--kubeconfig=${cluster.kubeconfig}`,
+      `--kubeconfig=${kubeconfig}`,
       `--api-url=${store.url}`,
       `--metrics-listen=${metrics}`,
       `--webhook-listen=${webhook}`,

@@ -1,9 +1,12 @@
 /** What refreshes cost, and how long a new resource waits behind other work. */
+import { startAdmission } from "../../cluster/admission.ts";
+import { installRights } from "../../cluster/chart.ts";
+import { eventually } from "../../support/wait.ts";
 import { median, noneIn } from "../figures.ts";
 import { inParallel } from "../rig.ts";
 import { callsBetween, readCalls, total } from "./calls.ts";
-import { watchSecrets } from "./secrets.ts";
-import { resourceNamed } from "./seed.ts";
+import { checkSecrets, watchSecrets } from "./secrets.ts";
+import { NAMESPACE, resourceNamed } from "./seed.ts";
 
 export const BUSY_INTERVAL = 10;
 const NEWCOMERS = 20;
@@ -65,4 +68,35 @@ export async function measureBehindHung(rig) {
   const ms = await timeNewcomer(rig, secrets, "healthy", 45);
   rig.details.fetchesAtLast = rig.store.fetches;
   return { ms };
+}
+
+/** The admission webhook stops only service accounts, so the controller runs as the chart's. */
+export async function measureBehindHungWrites(rig, size) {
+  const { cluster, store } = rig;
+  const [namespace, document] = ["hanging", "hanging"];
+  await Promise.all([NAMESPACE, namespace].map(rig.addNamespace));
+  const token = await installRights(cluster, NAMESPACE);
+  rig.kubeconfig = cluster.writeKubeconfig({ user: { token }, namespace: NAMESPACE });
+  const secrets = await watchSecrets(rig);
+  rig.resources = Array.from({ length: size }, (_, i) => ({ namespace, name: `app-${i}`, document }));
+  store.save(document);
+  await inParallel(rig.resources, rig.create);
+  const admission = await startAdmission(cluster, namespace);
+  try {
+    await rig.launch();
+    await eventually(() => checkSecrets(rig), { interval: 500 });
+    await rig.calm();
+
+    rig.say("a healthy resource behind hung writes");
+    admission.decide = () => "hang";
+    store.save(document);
+    await rig.push({ document });
+    if (!(await rig.until(() => admission.hung.size > 0, 60))) throw new Error("The contender wrote nothing.");
+    // Time for its workers to fill up.
+    await rig.sleep(500);
+    rig.details.hungAtFirst = admission.hung.size;
+    return { ms: await timeNewcomer(rig, secrets, "healthy", 45) };
+  } finally {
+    await admission.stop();
+  }
 }

@@ -1,5 +1,6 @@
 /** Fills the cluster and the store before a contender starts. */
 import { randomBytes } from "node:crypto";
+import { eventually } from "../../support/wait.ts";
 import { count } from "../figures.ts";
 import { inParallel } from "../rig.ts";
 
@@ -38,6 +39,16 @@ export function seedUnrelatedSecrets(rig, size) {
   const labels = { [UNRELATED_LABEL]: "true" };
   return inParallel(numbered("other", size), (name) =>
     rig.api.create({ kind: "Secret", metadata: { namespace: NAMESPACE, name, labels }, data }),
+  );
+}
+
+/** They share the readers' namespace too. No scheduler has that name, so the stand-in kubelet leaves them alone. */
+export async function seedUnrelatedPods(rig, size) {
+  rig.say(`making ${count(size)} unrelated pods`);
+  const spec = { schedulerName: "none", containers: [{ name: "job", image: "registry.example/job:1.0.0" }] };
+  await eventually(async () => (await rig.api.get("ServiceAccount", NAMESPACE, "default")) ?? false);
+  await inParallel(numbered("other", size), (name) =>
+    rig.api.create({ kind: "Pod", metadata: { namespace: NAMESPACE, name, labels: { app: name } }, spec }),
   );
 }
 

@@ -1,6 +1,7 @@
 /** The rows of the table, with their targets. A `figure` is named as `group.name`, after the raw results. */
 import { count } from "../figures.ts";
 import { BUSY_INTERVAL } from "../measure/load.ts";
+import { PODS_EACH } from "../measure/restarts.ts";
 
 /**
  * Each target compares our figure, or ours for `figure`, with `times` the figure `against`, or with `times` alone.
@@ -8,6 +9,19 @@ import { BUSY_INTERVAL } from "../measure/load.ts";
  */
 const versus = (text, who, times, more = {}) => ({ text, times, against: { who }, ...more });
 const atMost = (text, times, more = {}) => ({ text, times, ...more });
+
+function restartRows({ readers }, name, title, unit = undefined) {
+  const against = { who: "ours", figure: `readers.${name}` };
+  return [
+    { figure: against.figure, label: `${title} for a change with ${readers} readers of ${PODS_EACH} pods`, unit },
+    {
+      figure: `manyReaders.${name}`,
+      label: `The same with ${10 * readers} readers`,
+      unit,
+      targets: [{ text: `at most 12 times that for ${readers}`, times: 12, against }],
+    },
+  ];
+}
 
 export function rowsFor(sizes) {
   const [small, large] = [count(sizes.small), count(sizes.large)];
@@ -110,6 +124,21 @@ export function rowsFor(sizes) {
       label: `Healthy resource behind ${sizes.hung} hung fetches`,
       unit: "ms",
       targets: [atMost("within 1 s", 1000)],
+    },
+    {
+      figure: "hungWrites.ms",
+      label: `Healthy resource behind ${sizes.hungWrites} of a namespace whose writes hang`,
+      unit: "ms",
+      targets: [atMost("within 1 s", 1000)],
+    },
+    ...restartRows(sizes, "calls", "API calls"),
+    ...restartRows(sizes, "peak", "Peak memory", "MiB"),
+    {
+      figure: "pods.peak",
+      less: "readers.peak",
+      label: `More memory for ${large} unrelated pods beside ${sizes.readers} readers`,
+      unit: "MiB",
+      targets: [atMost("at most 10 MiB", 10)],
     },
   ];
 }
