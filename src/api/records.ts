@@ -20,6 +20,8 @@ export interface Owed {
   changes?: [revision: number, fingerprint: string][];
   /** A hash of its pods and their starts before the rollout. */
   pods?: string;
+  /** A hash of each pod that started without its optional Secret, before the target was given that name. */
+  without?: string[];
   /** It was broken before the change. */
   unhealthy?: boolean;
   optedOut?: boolean;
@@ -171,6 +173,7 @@ const owed = shape({
   revision: number,
   template: string,
   changes: optional(list(pair)),
+  without: names,
   mark: optional(string),
   secret: optional(string),
 });

@@ -96,9 +96,13 @@ export function failed(
   const { rollout, workload, secret, others, tried } = evidence;
   const proven = provenSince(evidence, before);
   const later = others?.filter(({ at }) => proven !== undefined && at > proven) ?? [];
-  const alongside = others?.filter(({ rollback }) => !rollback);
-  const turn: Turn = others
-    ? { ...before, others: others.length > 0 ? others.map(({ resource }) => resource) : undefined }
+  // Pods that never did well, and are older than a change, were failing without it. It may even be their remedy.
+  const shared = others?.filter(
+    ({ at }) => proven !== undefined || tried.some(({ createdAt }) => createdAt + CLOSE_MS > at),
+  );
+  const alongside = shared?.filter(({ rollback }) => !rollback);
+  const turn: Turn = shared
+    ? { ...before, others: shared.length > 0 ? shared.map(({ resource }) => resource) : undefined }
     : before;
   if (later.length > 0 && rollout.now < times.deadline) {
     const message = `${cause} It did well before the change of OccsonDocument ${later[0]?.resource}, so we wait for that.`;

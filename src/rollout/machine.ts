@@ -21,7 +21,7 @@ import { carries } from "./marks.ts";
 import { type Rollout, writeOf } from "./rollout.ts";
 import { GONE, IDLE, type State, skipped } from "./state.ts";
 import { inTrouble } from "./symptoms.ts";
-import { needsCandidate } from "./values.ts";
+import { needsCandidate, wantedValues } from "./values.ts";
 import { beginTurn, whileWaiting } from "./waiting.ts";
 import { recordedMarker, revisionHeld } from "./workload.ts";
 
@@ -99,6 +99,8 @@ function sharedFailure(evidence: Evidence, turn: Turn | undefined): State | unde
       resource === rollout.resource.name && series === rollout.series && revision === owed.revision,
   );
   if (!ours || !rollout.mayRollBack || provenSince(evidence, turn) !== undefined) return undefined;
+  // A change that brings back the earlier values has nothing to undo.
+  if (wantedValues(rollout.record, owed) === owed.has) return undefined;
   const alongside = changes.filter((change) => change !== ours);
   const message = `Its new pods failed. ${alsoHad(alongside.map(({ resource }) => resource))}`;
   return { state: "Failed", turn, message, blamed: true, alongside };

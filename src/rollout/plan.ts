@@ -35,9 +35,9 @@ export interface Reader {
 export interface Planning {
   change: ContentChange;
   readers: readonly Reader[];
-  /** The pods of the `newcomers`, as they are just before the write. */
+  /** The pods of the `newcomers`, or at a rename of all readers, as they are just before the write. */
   podsOf: PodsOf;
-  /** When we saw an earlier resource with this target deleted. */
+  /** When we saw an earlier Secret of the target's name go. */
   deletedAt: number | undefined;
   now: number;
 }
@@ -76,7 +76,11 @@ export function planRollout(planning: Planning): RestartPlan {
   const { change, readers, now } = planning;
   const { resource, revision, previous, series, rollback, mark, untried } = change;
   const open = previous && rolloutOf(previous);
-  const workloads = [...readers.flatMap((reader) => entryFor(planning, reader) ?? []), ...leftBehind(planning)].sort(
+  const entries = readers.flatMap((reader) => {
+    const owed = entryFor(planning, reader);
+    return owed ? withPodsWithout(planning, reader, owed) : [];
+  });
+  const workloads = [...entries, ...leftBehind(planning)].sort(
     (a, b) => (mark ? Number(b.needsKey ?? 0) - Number(a.needsKey ?? 0) : 0) || byName(a, b),
   );
   // The Secret came back from a backup that is older than the workloads' records.
@@ -85,7 +89,9 @@ export function planRollout(planning: Planning): RestartPlan {
     readers.some(
       ({ workload }) => revisionHeld(workload, targetName(resource), { resource: resource.name, series }) >= revision,
     );
-  const unverified = untried && readers.some(({ was, will }) => was !== will);
+  // A rename gives the target a candidate's content at once, and its readers still have the old name.
+  const cutShort = change.renamedFrom !== undefined && previous?.candidate !== undefined && readers.length === 0;
+  const unverified = cutShort || (untried && readers.some(({ was, will }) => was !== will));
   if (workloads.length === 0 && !mark && !unverified) return { newSeries };
 
   const ongoing = open && !open.ended ? open : undefined;
@@ -157,6 +163,19 @@ function entryFor(planning: Planning, reader: Reader): Owed | undefined {
     unhealthy: (wanted && isBroken(workload, older, now)) || undefined,
     ...asOfNow(change, reader),
   };
+}
+
+/**
+ * A rename keeps the revision, so our marker on a pod seems to prove that it has the values. It does not if the pod
+ * started while there was no Secret of that name.
+ */
+function withPodsWithout({ change, podsOf, deletedAt = 0 }: Planning, { workload, read }: Reader, owed: Owed): Owed {
+  if (!change.created || !change.renamedFrom || read.required) return owed;
+  const without = podsOf(workload)
+    ?.filter(({ terminating, reads }) => !terminating && reads.some(({ secret }) => secret === read.secret))
+    .filter(({ startedAt }) => startedAt !== undefined && startedAt + CLOSE_MS >= deletedAt)
+    .map((pod) => podsHash([pod]));
+  return without?.length ? { ...owed, without, unknown: undefined } : owed;
 }
 
 /** The part of an entry that each change sets anew. */

@@ -16,7 +16,7 @@ const MOST_DELETIONS = 1000;
 
 export class Planner {
   readonly #context: { client: Client; clock: Clock; workloads: Workloads };
-  /** When we saw a resource deleted whose Secret has readers, by the Secret's key. */
+  /** When we saw a Secret with readers go, with its resource or by a rename, by its key. */
   readonly #deletions = new Map<string, number>();
   /** The planned time of each resource's write that has not been seen to land. */
   readonly #unlanded = new Map<string, number>();
@@ -37,8 +37,10 @@ export class Planner {
     const late = joining.filter(({ health }) => !health.idle && !health.manual);
     if (change.untried !== undefined && late.length > 0)
       throw new ApiError("a reader has come that must try the candidate before the target gets it", 409);
-    const podsOf = await listPods(client, resource.namespace, joining);
+    const concerned = created && change.renamedFrom ? readers.map(({ workload }) => workload) : joining;
+    const podsOf = await listPods(client, resource.namespace, concerned);
     const now = clock.wall();
+    if (change.renamedFrom) this.#noteDeletion(resource.namespace, change.renamedFrom);
     const plan = planRollout({ change, readers, podsOf, deletedAt: this.#deletions.get(secretKey(resource)), now });
     if (writes && plan.rollout) this.#unlanded.set(keyOf(resource), now);
     return plan;
@@ -55,8 +57,14 @@ export class Planner {
   /** Should the resource be made again, pods that started before now had a Secret, and later ones may have had none. */
   onDeleted(resource: Resource): void {
     this.#unlanded.delete(keyOf(resource));
-    this.#deletions.delete(secretKey(resource));
-    if (this.#readers(resource).length > 0) this.#deletions.set(secretKey(resource), this.#context.clock.wall());
+    this.#noteDeletion(resource.namespace, targetName(resource));
+  }
+
+  #noteDeletion(namespace: string, name: string): void {
+    const { clock, workloads } = this.#context;
+    const key = keyOf({ namespace, name });
+    this.#deletions.delete(key);
+    if (workloads.readersOf(namespace, name).length > 0) this.#deletions.set(key, clock.wall());
     if (this.#deletions.size > MOST_DELETIONS) this.#deletions.delete(this.#deletions.keys().next().value ?? "");
   }
 

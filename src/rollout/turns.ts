@@ -3,7 +3,7 @@ import { type Resource, targetName } from "../api/resource.ts";
 import type { Turn } from "../api/types.ts";
 import { ApiError } from "../kube/errors.ts";
 import { type Evidence, evidenceOf, type Sighting } from "./evidence.ts";
-import { awaits, type Feeder, otherFeeders, owedBy } from "./feeders.ts";
+import { awaits, type Feeder, openChanges, otherFeeders, owedBy } from "./feeders.ts";
 import { transition } from "./machine.ts";
 import { type RestartContext, restart, setMark } from "./restart.ts";
 import { latestStart } from "./rollout.ts";
@@ -95,7 +95,8 @@ async function act(
       const wakeAt = sharedStart(evidence, others);
       if (wakeAt > context.clock.wall()) return { wakeAt };
       const marker = await restart(context, resource, workload, [own, ...others]);
-      const turn = begin(needsCandidate(rollout.record, owed) ? mark : marker);
+      const seen = { ...evidence, others: openChanges(workload, others) };
+      const turn = beginTurn(seen, needsCandidate(rollout.record, owed) ? mark : marker, context.clock.wall());
       return { ...turn, repeated: standing.turn?.marker ? true : undefined };
     }
     default:

@@ -63,7 +63,8 @@ export function holdings(
   const untouched = owed.pods === podsHash(pods);
   return pods.map((pod) => {
     const floor = Math.max(0, ...floors.map(({ marker, revision }) => (carries(pod, marker) ? revision : 0)));
-    const possible = pod.reads.flatMap((read) => {
+    const possible = pod.reads.flatMap((read): Values[] => {
+      if (owed.without?.includes(podsHash([pod]))) return [undefined];
       if (read.secret === secret) return fromTarget(rollout, owed, { pod, read, floor, untouched });
       const revision = revisionNamed(rollout.resource.name, read.secret);
       return revision === undefined ? [] : [fromCandidate(rollout.record, owed, revision)];

@@ -2,6 +2,7 @@
 import type { Turn } from "../api/types.ts";
 import type { Evidence } from "./evidence.ts";
 import { ownMark } from "./marks.ts";
+import type { Pod } from "./pod.ts";
 import { CLOSE_MS } from "./rollout.ts";
 import { IDLE, type State, skipped } from "./state.ts";
 import { isBroken, isFailing } from "./symptoms.ts";
@@ -75,12 +76,16 @@ function withNoStalePod(evidence: Evidence): State {
 
 /** It is broken now, and not by anything that we did: it was so before the change, or a pod that never met the change is. */
 function isExcused(evidence: Evidence): boolean {
-  const { rollout, owed, workload, pods, live } = evidence;
+  const { rollout, owed, workload, pods, live, others = [] } = evidence;
   if (owed.needsKey) return false;
-  if (owed.unhealthy && isBroken(workload, pods, rollout.now)) return true;
+  // Another resource's open change may be what broke the pods that have started since.
+  const since = Math.min(...others.map(({ at }) => at));
+  const isOlder = ({ startedAt, createdAt }: Pod): boolean => (startedAt ?? createdAt) + CLOSE_MS < since;
+  if (owed.unhealthy && isBroken(workload, pods?.filter(isOlder), rollout.now)) return true;
   // A mounted file changes under a running pod, unless the change is only a candidate.
   const untouched = live.filter(
-    ({ pod, original }) => original && (rollout.record.mark || !pod.reads.some(({ mounted }) => mounted)),
+    ({ pod, original }) =>
+      original && isOlder(pod) && (rollout.record.mark || !pod.reads.some(({ mounted }) => mounted)),
   );
   // One that is ready between two crashes was judged at the change.
   return !cameBack(evidence) && untouched.some(({ pod }) => pod.startedAt && !pod.ready && isFailing(pod, rollout.now));

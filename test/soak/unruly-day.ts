@@ -155,18 +155,21 @@ export async function startUnrulyDay({ cluster, namespace, occson, kubelet, rand
 
 async function attend(day, resource, note) {
   const { cluster, namespace } = day;
-  const { metadata, status } = resource;
+  const { metadata, spec, status } = resource;
   const { name } = metadata;
   if (status.observedGeneration !== metadata.generation) return [`${name} is behind its spec`];
   const [reason, phase] = [condition(resource, "Ready").reason, status.rollout?.phase];
+  const unknown = status.rollout?.workloads.some(({ state }) => state === "Unknown");
+  // Content that no reader could try stays Unverified. The witness still checks that the pods have it.
+  const ended = phase === "Complete" || (phase === "Unverified" && !unknown && spec.rollout.strategy === "Canary");
   if (reason === "RolledBack" || phase === "Failed") {
     note(`${name} is retried`);
     await day.retry(name);
-  } else if (phase !== "Progressing" && status.rollout?.workloads.some(({ state }) => state === "Unknown")) {
+  } else if (phase !== "Progressing" && unknown) {
     note(`kubectl occson restart ${name}`);
     await runCommand(["restart", name, "--no-wait", "-n", namespace, "--kubeconfig", cluster.kubeconfig]);
   }
-  if (reason !== "Synced" || phase !== "Complete") return [`${name} is ${reason}, and its rollout ${phase}`];
+  if (reason !== "Synced" || !ended) return [`${name} is ${reason}, and its rollout ${phase}`];
   const data = decode(await cluster.api.get("Secret", namespace, name));
   return isDeepStrictEqual(data, day.documents[name]) ? [] : [`${name} is not current`];
 }

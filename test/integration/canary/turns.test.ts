@@ -173,6 +173,14 @@ describe.concurrent("there is never a false pass", () => {
     expect([canary.targetHeld(), scene.everHad("a").includes("new")]).toEqual([["good"], false]);
   });
 
+  test("a rename of the target, which ends a canary, is not called Complete", async ({ world, scene, canary }) => {
+    await canary.setUp(["a"]);
+    await canary.open();
+    await world.edit("shop", { target: { name: "other" } });
+    const { status } = await scene.until((it) => it.status.secretName === "other" && !it.status.candidate);
+    expect(status.rollout.phase).toBe("Unverified");
+  });
+
   test("a reader that is made during a canary is owed a turn", async ({ world, scene, canary }) => {
     await canary.setUp(["a"]);
     await canary.open("bad");

@@ -43,6 +43,33 @@ describe.concurrent("two resources that feed one Deployment", () => {
     await Promise.all([scene.rolledBack(2, "shop"), scene.rolledBack(2, "mail")]);
     await scene.runWith({ A: "old", B: "old" }, "a");
   });
+
+  test("do not blame a change that came after the pods began to fail", async ({ world, scene }) => {
+    await setUp(world, scene, []);
+    await world.edit("shop", { rollout: { debounce: "1m" } });
+    scene.given("a", "bad", HANGS);
+    await world.change("mail", { B: "bad" });
+    const pod = await scene.podWith("a", "bad");
+    await scene.age();
+    await world.change("shop", { A: "good" });
+    scene.given("a", "bad", CRASHES);
+    pod.crash();
+    await world.reason("mail", "RolledBack");
+    await world.edit("shop", scene.spec());
+    await scene.runWith({ A: "good", B: "old" }, "a");
+    expect(reason(await scene.ended(2))).toBe("Synced");
+  });
+
+  test("do not excuse one change by the harm that the other is doing", async ({ world, scene }) => {
+    await setUp(world, scene, ["b"]);
+    await world.edit("mail", { rollout: { onFailure: "Halt" } });
+    await world.change("mail", { B: "bad" });
+    await world.rolledOut("mail", 2, "Failed");
+    await world.change("shop", { A: "untried" });
+    const { a } = states(await scene.until((it) => it.status.rollout.revision === 2 && states(it).a !== "Pending"));
+    expect(["Progressing", "Failed"]).toContain(a);
+    expect(scene.markers("b")).toEqual({ b: 0 });
+  });
 });
 
 async function remove(world) {
@@ -155,6 +182,28 @@ describe.concurrent("no restart is lost, and no content blamed, if in the middle
     await scene.mend("a", "new");
     await expectFinish(world, scene);
     expect(scene.markers("a", "b")).toEqual({ a: 1, b: 1 });
+  });
+
+  test("the target is renamed and back, and only a pod that started in between lacks its optional Secret", async ({
+    world,
+    scene,
+  }) => {
+    await scene.setUp(
+      ["evicted", "steady"].map((name) => [name, envKey("shop", "A")]),
+      { maxParallel: 2 },
+    );
+    await world.change("shop", { A: "new" });
+    await world.rolledOut("shop", 2);
+    await scene.age();
+    await world.edit("shop", { target: { name: "other" } });
+    await eventually(async () => !(await world.secret("shop")));
+    await scene.evict("evicted");
+    await scene.runWith({}, "evicted");
+    await scene.age();
+    await world.edit("shop", { target: { name: "shop" } });
+    await scene.runWith({ VALUE: "new" }, "evicted", "steady");
+    await scene.until(({ status }) => status.secretName === "shop" && status.rollout.phase !== "Progressing");
+    expect(scene.markers("evicted", "steady")).toEqual({ evicted: 2, steady: 1 });
   });
 
   test("the target is renamed, and its readers follow", async ({ world, scene }) => {

@@ -109,6 +109,8 @@ export function startRecord(api, namespace, kubelet) {
     undos: [],
     completions,
     refusals,
+    /** Every name that a resource's Secrets have had. */
+    secretsOf: (resource) => [...resourceOf].flatMap(([secret, owner]) => (owner === resource ? secret : [])),
     workloads() {
       const pods = podsByWorkload();
       return [...workloads.values()].map((workload) => ({ ...workload, pods: pods.get(workload.name) ?? [] }));

@@ -20,7 +20,9 @@ function indexReaders(record) {
 
 function judgeReader(record, { name, versions, pods }, status, written, passedBefore) {
   const version = versions.findLast(({ order }) => order < status.order);
-  if (!version || version.deleted || !secretsOf(version).includes(status.secret)) return [];
+  // One that came to read the Secret after the write is being rolled by whoever changed it.
+  const atWrite = versions.findLast(({ order }) => order < written.order);
+  if (![atWrite, version].every((each) => each && !each.deleted && secretsOf(each).includes(status.secret))) return [];
   const current = record.wouldRead(version, status.order)[status.name];
   const isCurrent = (start) => isDeepStrictEqual(record.had(start)[status.name] ?? {}, current);
   const state = status.rollout.workloads.find((each) => each.name === name)?.state;
@@ -51,10 +53,10 @@ export function falselyComplete(record) {
     const versions = record.secrets.get(status.secret) ?? [];
     const index = versions.findLastIndex(({ order }) => order < status.order);
     if (!versions[index] || versions[index].deleted) return [];
-    const { data, at } = versions[index];
+    const { data, at, order } = versions[index];
     const tried = record.candidates.findLast((each) => each.order < status.order && isDeepStrictEqual(each.data, data));
     const offeredAt = tried?.order > versions[index - 1]?.order ? Math.min(tried.at, at) : at;
-    const written = { data, at: offeredAt, replacedAt: versions[index + 1]?.at ?? Number.POSITIVE_INFINITY };
+    const written = { data, order, at: offeredAt, replacedAt: versions[index + 1]?.at ?? Number.POSITIVE_INFINITY };
     const problems = readersOf(status.secret).flatMap((each) => judgeReader(record, each, status, written, passed));
     for (const value of Object.values(written.data)) passed.add(value);
     return problems.map((problem) => `${status.name} was Complete at version ${status.order}, but ${problem}`);
@@ -84,14 +86,14 @@ export function wronglyRefused(record) {
   const readersOf = indexReaders(record);
   return record.refusals.flatMap((refusal) => {
     const written = [
-      ...record.secrets.get(refusal.secret),
+      ...record.secretsOf(refusal.name).flatMap((secret) => record.secrets.get(secret) ?? []),
       ...record.candidates.filter((each) => each.resource === refusal.name),
     ]
       .sort((a, b) => a.order - b.order)
       .findLast(
         ({ order, deleted, change }) => !deleted && order < refusal.order && change.revision === refusal.revision,
       );
-    const readers = readersOf(refusal.secret);
+    const readers = record.secretsOf(refusal.name).flatMap(readersOf);
     const isBad = (value) => readers.some(({ name }) => record.breaks(value, name));
     const deserved =
       written &&
