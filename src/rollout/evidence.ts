@@ -13,7 +13,7 @@ export interface Sighting {
   workload: Workload | undefined;
   /** Undefined if we may not read pods. */
   pods: readonly Pod[] | undefined;
-  /** The other resources' open changes. They are read only once the workload fails. */
+  /** The other resources' open changes. They are read only once the workload fails, or would be excused. */
   others?: OpenChange[];
 }
 

@@ -19,6 +19,8 @@ export interface OpenChange extends Change {
   /** When it was made, in ms since 1970. */
   at: number;
   rollback: boolean;
+  /** From when its rollout may have harmed the workload. Undefined if that was broken before it. */
+  harmsFrom: number | undefined;
 }
 
 /** Asks the API server and not a cache. Only metadata is read, and nothing for a workload that has one feeder. */
@@ -54,6 +56,7 @@ export function openChanges(workload: Workload, feeders: readonly Feeder[]): Ope
     if (!rollout || !owed || (needsCandidate(rollout, owed) && !carries(workload, rollout.mark))) return [];
     const { resource, series } = feeder.record;
     const at = writeOf(rollout, owed.revision)?.at ?? rollout.since;
-    return { resource, series, revision: owed.revision, at, rollback: rollout.rollback === true };
+    const harmsFrom = owed.unhealthy ? undefined : Math.min(rollout.since, rollout.writes?.[0]?.at ?? at);
+    return { resource, series, revision: owed.revision, at, rollback: rollout.rollback === true, harmsFrom };
   });
 }

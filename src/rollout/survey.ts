@@ -3,7 +3,7 @@ import { isDone } from "../api/conditions.ts";
 import type { Owed } from "../api/records.ts";
 import type { WorkloadStatus } from "../api/types.ts";
 import type { Client } from "../kube/client.ts";
-import { type Feeder, openChanges, otherFeeders } from "./feeders.ts";
+import { type Feeder, type OpenChange, openChanges, otherFeeders } from "./feeders.ts";
 import { transition } from "./machine.ts";
 import type { Pod } from "./pod.ts";
 import { listPods, type PodsOf } from "./pods.ts";
@@ -16,6 +16,8 @@ export interface Standing extends State {
   owed: Owed;
   /** The pods that its state rests on. */
   pods: Pod[] | undefined;
+  /** The other resources' open changes, if they were read. */
+  others?: OpenChange[];
   /** The API server refused its patch. */
   refused?: boolean;
 }
@@ -44,7 +46,7 @@ export async function survey(
     const workload = workloads.get(namespace, owed);
     const others = workload && feeders && openChanges(workload, feeders);
     const seen = { workload, pods: pods(owed), others };
-    return { ...transition(rollout, owed, last.get(label(owed)), seen), owed, pods: seen.pods };
+    return { ...transition(rollout, owed, last.get(label(owed)), seen), owed, pods: seen.pods, others };
   };
   const cached = rollout.record.workloads.map((owed) => step(owed, podsOf));
   // At the end every stage is checked once more.
@@ -62,7 +64,9 @@ export async function survey(
   const confirm = async (standing: Standing): Promise<Standing> => {
     if (!doubted.includes(standing)) return standing;
     const [again, workload] = [step(standing.owed, fresh), workloads.get(namespace, standing.owed)];
-    if (again.state !== "Failed" || !workload) return again;
+    // A failure and an excuse may both be the doing of another resource.
+    const excused = again.state === "Skipped" && !again.unaffected && !workload?.health.healthy;
+    if (!workload || !(again.state === "Failed" || excused)) return again;
     return step(standing.owed, fresh, await otherFeeders(client, workload, own));
   };
   return Promise.all(cached.map(confirm));

@@ -51,8 +51,8 @@ export async function takeTurn(
 
 async function tryTurn(context: RestartContext, resource: Resource, survey: Survey, due: Standing): Promise<Standing> {
   const { workloads, clock } = context;
-  const { owed, pods } = due;
-  const look = (): Sighting => ({ workload: workloads.get(resource.namespace, owed), pods });
+  const { owed, pods, others } = due;
+  const look = (): Sighting => ({ workload: workloads.get(resource.namespace, owed), pods, others });
   const step = ({ state, turn }: State): Standing => {
     const rollout = { ...survey.rollout, retried: false, now: clock.wall() };
     return { ...transition(rollout, owed, { ...owed, state, turn }, look()), owed, pods };

@@ -79,7 +79,7 @@ function isExcused(evidence: Evidence): boolean {
   const { rollout, owed, workload, pods, live, others = [] } = evidence;
   if (owed.needsKey) return false;
   // Another resource's open change may be what broke the pods that have started since.
-  const since = Math.min(...others.map(({ at }) => at));
+  const since = Math.min(...others.flatMap(({ harmsFrom }) => harmsFrom ?? []));
   const isOlder = ({ startedAt, createdAt }: Pod): boolean => (startedAt ?? createdAt) + CLOSE_MS < since;
   if (owed.unhealthy && isBroken(workload, pods?.filter(isOlder), rollout.now)) return true;
   // A mounted file changes under a running pod, unless the change is only a candidate.

@@ -59,6 +59,18 @@ describe.concurrent("Canary works with", () => {
     expect(await world.data("mail")).toEqual({ B: "old" });
   });
 
+  test("a second resource, whose bad candidate excuses no workload", async ({ world, scene, canary }) => {
+    await world.start();
+    await world.synced("mail", { B: "old" }, canary.spec({ onFailure: "Halt" }));
+    await canary.setUp([["a", envFrom("shop", "mail")], "b"], { onFailure: "Halt" });
+    scene.given("a", "bad", CRASHES);
+    await world.change("mail", { B: "bad" });
+    await world.rolledOut("mail", 2, "Failed");
+    await world.change("shop", { A: "untried" });
+    expect(states(await world.rolledOut("shop", 2, "Failed"))).toEqual({ a: "Failed", b: "Pending" });
+    expect(canary.targetHeld()).toEqual(["good"]);
+  });
+
   test("a typed Secret", async ({ world, scene, canary }) => {
     const type = "kubernetes.io/basic-auth";
     await canary.setUp(["a"], {}, { data: { password: "old" }, target: { type } });

@@ -70,6 +70,22 @@ describe.concurrent("two resources that feed one Deployment", () => {
     expect(["Progressing", "Failed"]).toContain(a);
     expect(scene.markers("b")).toEqual({ b: 0 });
   });
+
+  test("both excuse a workload that was crashing before either", async ({ world, scene }) => {
+    await setUp(world, scene, ["b"], { maxParallel: 2 });
+    scene.given("a", () => true, CRASHES);
+    const [pod] = world.kubelet.podsOf("a");
+    pod.crash();
+    await eventually(() => pod.starts.length > 3);
+    await world.edit("shop", { rollout: { debounce: "1m" } });
+    await world.change("shop", { A: "first" });
+    await scene.age();
+    await world.change("mail", { B: "second" });
+    await world.edit("shop", { rollout: { debounce: 0 } });
+    const mail = await scene.ended(2, "mail");
+    expect([reason(mail), states(mail)]).toEqual(["Synced", { a: "Skipped" }]);
+    await scene.reaches("a", "Skipped");
+  });
 });
 
 async function remove(world) {

@@ -111,6 +111,13 @@ export function startRecord(api, namespace, kubelet) {
     refusals,
     /** Every name that a resource's Secrets have had. */
     secretsOf: (resource) => [...resourceOf].flatMap(([secret, owner]) => (owner === resource ? secret : [])),
+    /** Whether a Secret was made with that value, which no rollout then tries. */
+    cameUntried: (value) =>
+      [...secrets.values()].some((versions) =>
+        versions.some(
+          ({ data }, index) => versions[index - 1]?.deleted !== false && Object.values(data).includes(value),
+        ),
+      ),
     workloads() {
       const pods = podsByWorkload();
       return [...workloads.values()].map((workload) => ({ ...workload, pods: pods.get(workload.name) ?? [] }));

@@ -27,9 +27,14 @@ function judgeReader(record, { name, versions, pods }, status, written, passedBe
   const isCurrent = (start) => isDeepStrictEqual(record.had(start)[status.name] ?? {}, current);
   const state = status.rollout.workloads.find((each) => each.name === name)?.state;
   // Nobody answers for a workload that its owner has paused or broken, unless the status calls it healthy.
-  const spoiled = inForce(versions, written.at - CATCH_UP_MS, status).some(
-    ({ paused, image }) => paused || record.isBroken(image),
-  );
+  const since = written.at - CATCH_UP_MS;
+  // The same goes for one that content has broken which is on trial nowhere, such as that of a first sync.
+  const isStanding = (value) => record.breaks(value, name) && (passedBefore.has(value) || record.cameUntried(value));
+  const spoiled =
+    inForce(versions, since, status).some(({ paused, image }) => paused || record.isBroken(image)) ||
+    pods.some(({ starts }) =>
+      starts.some(({ at, values }) => at > since && at <= status.at && Object.values(values).some(isStanding)),
+    );
   if (spoiled && state !== "Healthy") return [];
 
   const problems = [];
