@@ -50,6 +50,8 @@ export async function startPolicies({ cluster, namespace, episodeMs }) {
   return { faults: [...admissionFaults, ["the quota is full", fillQuota]], met, stop: admission.stop };
 }
 
-/** A refusal of the Secret itself is the only InvalidSecret that these faults explain. */
+/** These faults explain an InvalidSecret only if they met the Secret itself, or a candidate. */
 export const isRefusal = (resource) =>
-  condition(resource, "Ready").message.startsWith("The API server refused the Secret with 403");
+  /^The API server refused the Secret with 403|Under Canary .* (refused its Secret with 40[03]|policy alters its Secret)/.test(
+    condition(resource, "Ready").message,
+  );
