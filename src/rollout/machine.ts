@@ -22,7 +22,7 @@ import { type Rollout, writeOf } from "./rollout.ts";
 import { GONE, IDLE, type State, skipped } from "./state.ts";
 import { inTrouble } from "./symptoms.ts";
 import { needsCandidate, wantedValues } from "./values.ts";
-import { beginTurn, whileWaiting } from "./waiting.ts";
+import { beginTurn, hasMarkToPutBack, whileWaiting } from "./waiting.ts";
 import { recordedMarker, revisionHeld } from "./workload.ts";
 
 export function transition(rollout: Rollout, owed: Owed, last: WorkloadStatus | undefined, seen: Sighting): State {
@@ -120,7 +120,8 @@ function afterRename({ rollout: { resource }, secret, stale }: Evidence, turn: T
 function turnBegunElsewhere(evidence: Evidence): Turn | undefined {
   const { rollout, owed, workload, secret } = evidence;
   const { record, resource, series, now } = rollout;
-  if (owed.optedOut) return undefined;
+  // An earlier restart for the target's revision does not take a candidate away again.
+  if (owed.optedOut || hasMarkToPutBack(evidence)) return undefined;
   if (needsCandidate(record, owed))
     return carries(workload, record.mark) ? beginTurn(evidence, record.mark, now) : undefined;
   const held = revisionHeld(workload, secret, { resource: resource.name, series });

@@ -13,8 +13,7 @@ export function whileWaiting(evidence: Evidence): State {
   const { rollout, owed, workload, stale } = evidence;
   const { resource, record } = rollout;
   const canary = needsCandidate(record, owed);
-  const markedByUs = owed.mark !== undefined && (ownMark(workload, resource.name) ?? "") !== owed.mark;
-  if (markedByUs && !canary) return { state: "Pending", action: "unmark" };
+  if (hasMarkToPutBack(evidence)) return { state: "Pending", action: "unmark" };
   if (workload.health.idle) return cameBack(evidence) ? unaffected() : skipped(IDLE);
   if (!stale) return withNoStalePod(evidence);
   if (owed.optedOut || !optedIn(workload, resource))
@@ -26,6 +25,12 @@ export function whileWaiting(evidence: Evidence): State {
 
   const unfit = workload.health.manual ?? (isExcused(evidence) && "It was unhealthy before the change.");
   return unfit ? skipped(`${unfit} It does not try the candidate.`) : { state: "Pending", action: "mark" };
+}
+
+/** It carries the mark of a candidate that it should no longer have. */
+export function hasMarkToPutBack({ rollout: { resource, record }, owed, workload }: Evidence): boolean {
+  const markedByUs = owed.mark !== undefined && (ownMark(workload, resource.name) ?? "") !== owed.mark;
+  return markedByUs && !needsCandidate(record, owed);
 }
 
 const unaffected = (): State => ({ state: "Skipped", unaffected: true });

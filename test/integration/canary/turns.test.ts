@@ -131,6 +131,22 @@ describe.concurrent("a bad change", () => {
     expect([canary.targetHeld(), scene.templates("c")]).toEqual([["good"], { c: 0 }]);
   });
 
+  test("that takes over from restarts in place also goes back by its marks", async ({ world, scene, canary }) => {
+    await canary.setUp(["a", "b"], { strategy: "InPlace" });
+    scene.given("b", "new", HANGS);
+    await world.change("shop", { A: "new" });
+    await scene.podWith("b", "new");
+    const template = await canary.template("a");
+    await world.edit("shop", { rollout: { strategy: "Canary" } });
+    scene.given("a", "bad", CRASHES);
+    await world.change("shop", { A: "bad" });
+    await world.reason("shop", "RolledBack");
+    await scene.mend("b", "new");
+    await eventually(async () => expect(await canary.template("a")).toEqual(template));
+    await scene.rolledBack(3);
+    await scene.runWith({ A: "new" }, "a", "b");
+  });
+
   test("stays where it is under Halt, until other content comes", async ({ world, scene, canary }) => {
     await canary.setUp(["a", "b"], { onFailure: "Halt" });
     scene.given("a", "bad", CRASHES);
