@@ -1,46 +1,24 @@
-import { Command } from "commander";
-import manifest from "../../package.json" with { type: "json" };
+import { parse } from "node:path";
 import { commandFirst } from "./arguments.ts";
-
-/** Each command loads only when it is named, so the controller carries neither zod nor SQLite. */
-const COMMANDS = new Map<string, () => Promise<{ command: () => Command }>>([
-  ["controller", () => import("./controller.ts")],
-  ["status", () => import("./kubectl/status.ts")],
-  ["sync", () => import("./kubectl/sync.ts")],
-  ["history", () => import("./kubectl/history.ts")],
-  ["rollback", () => import("./kubectl/rollback.ts")],
-  ["restart", () => import("./kubectl/restart.ts")],
-  ["render", () => import("./render.ts")],
-  ["cp", () => import("./cp.ts")],
-  ["run", () => import("./run.ts")],
-  ["get", () => import("./document/get.ts")],
-  ["set", () => import("./document/set.ts")],
-  ["unset", () => import("./document/unset.ts")],
-  ["edit", () => import("./document/edit.ts")],
-  ["diff", () => import("./document/diff.ts")],
-  ["rekey", () => import("./document/rekey.ts")],
-  ["ls", () => import("./document/ls.ts")],
-  ["rm", () => import("./document/rm.ts")],
-  ["versions", () => import("./document/versions.ts")],
-  ["restore", () => import("./document/restore.ts")],
-  ["server", () => import("./server.ts")],
-]);
-
-const program = new Command("occson-operator")
-  .description(manifest.description)
-  .version(manifest.version)
-  .enablePositionalOptions();
+import { loadProgram, PLUGIN, PROGRAM } from "./commands.ts";
 
 // A reader that stops early, such as `head`, is no error.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
 });
 
-try {
-  const args = commandFirst(process.argv.slice(2));
-  const named = COMMANDS.get(args[0] ?? "");
-  for (const load of named ? [named] : COMMANDS.values()) program.addCommand((await load()).command());
+/** `file` is the name that the program was called by. Node leaves a link's own name in `argv`. */
+async function main(file: string, words: string[]): Promise<void> {
+  const args = commandFirst(words);
+  const program = await loadProgram(file === "kubectl-occson" ? PLUGIN : PROGRAM, args[0]);
+  // A controller that is starting has no use for examples.
+  if (args[0] !== "controller" || args.includes("--help") || args.includes("-h"))
+    (await import("./help.ts")).addHelp(program);
   await program.parseAsync(args, { from: "user" });
+}
+
+try {
+  await main(parse(process.argv[1] ?? "").name, process.argv.slice(2));
 } catch (error) {
   process.stderr.write(`error: ${error instanceof Error ? error.message : String(error)}\n`);
   process.exitCode = 1;
