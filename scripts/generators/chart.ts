@@ -21,7 +21,12 @@ const README = `<!-- Generated from scripts/generators/chart/values.ts by \`npm 
 
 # The occson-operator chart
 
-[Installing](../../docs/install.md) shows how to use it. The chart refuses any value that is not listed here.
+This Helm chart installs the controller that keeps Kubernetes Secrets in step with encrypted Occson documents. It can also
+run [the store](../../docs/self-hosting.md), a server that holds those documents in your own cluster.
+
+This page lists every value of the chart. The chart refuses any other, so a mistyped name is an error.
+[Installing](../../docs/install.md) has examples of the common settings. A *resource* below is an OccsonDocument, and
+[Concepts](../../docs/concepts.md) defines the other terms.
 
 ${valuesTable(VALUES)}
 `;
