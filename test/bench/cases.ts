@@ -7,7 +7,7 @@ import { checkSecrets } from "./measure/secrets.ts";
 import { seedDeployments, seedHung, seedResources, seedUnrelatedPods, seedUnrelatedSecrets } from "./measure/seed.ts";
 import { measureStart } from "./measure/start.ts";
 
-export const CONTENDERS = ["ours", "limit", "tuned", "stock"];
+export const CONTENDERS = ["ours", "bare", "tuned", "stock"];
 
 export function sizesAt(scale) {
   const scaled = (size, least = 1) => Math.max(least, Math.round(size * scale));
@@ -35,7 +35,7 @@ const FOLLOWERS = {
     rig.contender.name === "ours" ? { pushWithoutHistory: await measurePushWithoutHistory(rig, share(1)) } : {},
   deletion: async (rig, share) => ({ deletion: await measureDeletion(rig, share(2)) }),
   idle: async (rig, share) => ({ idle: await measureIdleRefresh(rig, share(3).slice(0, MOST_IDLE)) }),
-  busy: async (rig) => (rig.contender.name === "limit" ? {} : { busy: await measureBusy(rig) }),
+  busy: async (rig) => (rig.contender.name === "bare" ? {} : { busy: await measureBusy(rig) }),
 };
 
 const start = (name, deadline, seed) => async (rig, sizes) => {
@@ -72,7 +72,7 @@ const CASES = {
     },
   },
   shared: {
-    contenders: ["ours", "limit", "tuned"],
+    contenders: ["ours", "bare", "tuned"],
     slow: [],
     run: start("shared", 300, (rig, { small }) => seedResources(rig, small, { shared: true })),
   },
@@ -109,12 +109,12 @@ const CASES = {
     }),
   },
   10000: {
-    contenders: ["ours", "limit", "tuned"],
+    contenders: ["ours", "bare", "tuned"],
     slow: CONTENDERS,
     run: start("10000", 600, (rig, { large }) => seedResources(rig, large)),
   },
   namespaces: {
-    contenders: ["ours", "limit", "tuned"],
+    contenders: ["ours", "bare", "tuned"],
     slow: CONTENDERS,
     run: start("namespaces", 600, (rig, { large, namespaces }) => seedResources(rig, large, { namespaces })),
   },

@@ -6,7 +6,7 @@ import { ensurePrograms } from "../cluster/programs.ts";
 import { ROOT } from "../support/command.ts";
 import { keepCoresAwake } from "./awake.ts";
 import { plan, sizesAt } from "./cases.ts";
-import { limit } from "./contenders/limit.ts";
+import { bare } from "./contenders/bare.ts";
 import { ours } from "./contenders/ours.ts";
 import { peers } from "./contenders/peer.ts";
 import { format } from "./figures.ts";
@@ -14,7 +14,7 @@ import { parseOptions } from "./options.ts";
 import { startProgress } from "./progress.ts";
 import { readPage, writeDocs } from "./report/docs.ts";
 import { summarize } from "./report/summary.ts";
-import { renderTables } from "./report/tables.ts";
+import { renderTables, renderTargets } from "./report/tables.ts";
 import { appendRuns, readRuns } from "./results.ts";
 import { withRig } from "./rig.ts";
 
@@ -48,7 +48,7 @@ async function takeTurn(turn, title, contender, options) {
 }
 
 async function measure(options) {
-  const contenders = [ours(options), limit(), ...(options.peer ? peers(options.peer) : [])];
+  const contenders = [ours(options), bare(), ...(options.peer ? peers(options.peer) : [])];
   const turns = plan(options);
   if (turns.length === 0) throw new Error("These options leave nothing to run.");
   if (turns.some((turn) => turn.contender === "ours") && !existsSync(options.entry)) {
@@ -77,7 +77,7 @@ try {
   if (options.writeDocs) readPage(DOCS);
   if (!options.report) await measure(options);
   const summary = summarize(readRuns(options.report ?? options.out));
-  console.log(`\n${renderTables(summary)}`);
+  console.log(`\n${renderTables(summary)}\n\n${renderTargets(summary)}`);
   if (options.writeDocs) writeDocs(DOCS, summary);
 } catch (error) {
   console.error(`error: ${error.message}`);

@@ -26,7 +26,7 @@ function positive(text) {
 
 export function parseOptions(argv) {
   const command = new Command("npm run bench --")
-    .description("Measures the controller against the limit and External Secrets Operator (ESO), on loopback.")
+    .description("Measures the controller against the bare script and External Secrets Operator (ESO), on loopback.")
     .option("--peer <dir>", "a folder with ESO's program, external-secrets, and its CRDs as YAML", path)
     .option(
       "--only <cases>",
@@ -50,7 +50,7 @@ export function parseOptions(argv) {
     .option("--node-arg <arg>", "an argument for our controller's Node; repeatable", (arg, all = []) => [...all, arg])
     .parse(argv);
   const given = command.opts();
-  const available = given.peer ? CONTENDERS : ["ours", "limit"];
+  const available = given.peer ? CONTENDERS : ["ours", "bare"];
   if (given.contenders?.some((name) => !available.includes(name))) command.error("error: tuned and stock need --peer");
   const out = join(tmpdir(), `occson-bench-${new Date().toISOString().replace(/\W/g, "")}.json`);
   return { only: CASE_NAMES, contenders: available, entry: ENTRY, out, nodeArgs: given.nodeArg ?? [], ...given };

@@ -8,7 +8,7 @@ import { format, median, noneIn } from "../bench/figures.ts";
 import { callsBetween, parseCalls } from "../bench/measure/calls.ts";
 import { writeDocs } from "../bench/report/docs.ts";
 import { summarize } from "../bench/report/summary.ts";
-import { renderTables } from "../bench/report/tables.ts";
+import { renderTables, renderTargets } from "../bench/report/tables.ts";
 import { appendRuns, readRuns } from "../bench/results.ts";
 
 const run = (contender, figures, more = {}) => ({
@@ -80,14 +80,14 @@ describe("witnesses", () => {
 
 test("contenders take turns, and slow ones run less often", () => {
   const turns = plan({ only: ["push"], contenders: CONTENDERS, runs: 2, largeRuns: 1 });
-  expect(turns.map((turn) => turn.contender).join(" ")).toBe("ours limit tuned stock limit tuned ours");
+  expect(turns.map((turn) => turn.contender).join(" ")).toBe("ours bare tuned stock bare tuned ours");
 });
 
 describe("targets", () => {
   test("are judged on medians, and not without the other's figure", () => {
     const ours = [start("ours", 6), start("ours", 30), start("ours", 7)];
-    expect(verdicts([...ours, start("tuned", 14), start("limit", 5)], "1000.seconds")).toEqual([true, false]);
-    expect(verdicts([...ours, start("limit", 6)], "1000.seconds")).toEqual([undefined, true]);
+    expect(verdicts([...ours, start("tuned", 14), start("bare", 5)], "1000.seconds")).toEqual([true, false]);
+    expect(verdicts([...ours, start("bare", 6)], "1000.seconds")).toEqual([undefined, true]);
     expect(rowOf([...ours, start("tuned", 14)], "1000.seconds").ratios.tuned).toBe(0.5);
   });
 
@@ -136,6 +136,8 @@ describe("the report", () => {
     expect(readFileSync(page, "utf8")).toBe(
       `Before\n<!-- figures -->\n\n${renderTables(summary)}\n\n<!-- /figures -->\nAfter\n`,
     );
+    expect(readFileSync(page, "utf8")).not.toMatch(/Target|missed|: met/);
+    expect(renderTargets(summary)).toContain("1.7 times as fast as tuned: met");
     const chart = readFileSync(join(folder, "benchmark.svg"), "utf8");
     expect(chart).toContain("none in 300 s");
     expect(chart).not.toContain("NaN");

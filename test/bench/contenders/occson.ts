@@ -1,4 +1,4 @@
-/** What our controller and the limit have in common: the resource, the encrypted documents and the webhook. */
+/** What our controller and the bare script have in common: the resource, the encrypted documents and the webhook. */
 import { randomUUID } from "node:crypto";
 import { ourCrd } from "../../cluster/control-plane.ts";
 import { PASSPHRASE, seal, sendWebhook, TOKEN } from "../../support/occson.ts";

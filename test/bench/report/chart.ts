@@ -2,7 +2,7 @@
 import { format, isNone } from "../figures.ts";
 import { TITLES } from "./summary.ts";
 
-const COLORS = { ours: "#0b62d6", tuned: "#d9822b", stock: "#ecc08f", limit: "#9aa4af" };
+const COLORS = { ours: "#0b62d6", tuned: "#d9822b", stock: "#ecc08f", bare: "#9aa4af" };
 const [INK, FAINT] = ["#1f2328", "#59636e"];
 const [MARGIN, TOP, PANEL, NAMES, LONGEST_BAR, LINE] = [24, 82, 430, 118, 210, 22];
 
@@ -32,8 +32,8 @@ export function renderChart({ rows, contenders }) {
   const panelHeight = 44 + contenders.length * LINE;
   const [width, height] = [2 * (MARGIN + PANEL), TOP + Math.ceil(charted.length / 2) * panelHeight];
   const peer = contenders.includes("tuned") || contenders.includes("stock");
-  const title = `occson-operator against ${peer ? "External Secrets Operator (ESO) and " : ""}the limit`;
-  const note = "Medians; shorter is better. The limit is a script with no checks, queue or retries.";
+  const title = `occson-operator against ${peer ? "External Secrets Operator (ESO) and " : ""}the bare script`;
+  const note = "Medians; shorter is better. The bare script has no checks, queue or retries.";
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" ` +
       'role="img" font-family="Helvetica, Arial, sans-serif" font-size="12">',

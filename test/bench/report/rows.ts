@@ -28,17 +28,17 @@ export function rowsFor(sizes) {
   return [
     {
       figure: "1000.seconds",
-      label: `Start to ${small} Ready`,
+      label: `From start until ${small} resources are Ready`,
       unit: "s",
       charted: true,
       targets: [
         versus("1.7 times as fast as tuned", "tuned", 1 / 1.7),
-        versus("within 1.35 times the limit", "limit", 1.35),
+        versus("within 1.35 times the bare script", "bare", 1.35),
       ],
     },
     {
       figure: "10000.seconds",
-      label: `Start to ${large} Ready`,
+      label: `From start until ${large} resources are Ready`,
       unit: "s",
       charted: true,
       targets: [
@@ -47,15 +47,15 @@ export function rowsFor(sizes) {
     },
     {
       figure: "namespaces.seconds",
-      label: `Start to ${large} Ready in ${sizes.namespaces} namespaces`,
+      label: `From start until ${large} in ${sizes.namespaces} namespaces are Ready`,
       unit: "s",
       charted: true,
     },
-    { figure: "shared.seconds", label: `Start to ${small} Ready that share a document`, unit: "s" },
+    { figure: "shared.seconds", label: `From start until ${small} that share a document are Ready`, unit: "s" },
     { figure: "shared.fetches", label: "Fetches of that document" },
     {
       figure: "push.ms",
-      label: "Push to Secret, less the store's delay",
+      label: "From a push until the Secret has changed",
       unit: "ms",
       charted: true,
       targets: [versus("no slower than tuned", "tuned", 1)],
@@ -69,12 +69,12 @@ export function rowsFor(sizes) {
     },
     {
       figure: "deletion.ms",
-      label: "Deleted Secret back",
+      label: "From a Secret's deletion until it is back",
       unit: "ms",
       charted: true,
       targets: [
         atMost("no fetch", 0, { figure: "deletion.fetches", everyRun: true }),
-        versus("within 1.3 times the limit", "limit", 1.3),
+        versus("within 1.3 times the bare script", "bare", 1.3),
       ],
     },
     {
@@ -84,7 +84,11 @@ export function rowsFor(sizes) {
       // To one decimal, as shown: the few lists at the start are in the count too.
       targets: [atMost("at most 3", 3.05, { strict: true })],
     },
-    { figure: "idle.calls", label: "API calls for an idle refresh", targets: [atMost("none", 0, { everyRun: true })] },
+    {
+      figure: "idle.calls",
+      label: "API calls for a refresh that finds no change",
+      targets: [atMost("none", 0, { everyRun: true })],
+    },
     {
       figure: "busy.ms",
       label: `New resource while ${small} refresh every ${BUSY_INTERVAL} s`,
@@ -93,17 +97,17 @@ export function rowsFor(sizes) {
     { figure: "busy.rate", label: "Refreshes a second meanwhile" },
     {
       figure: "1000.memory",
-      label: `Memory at ${small}`,
+      label: `Memory with ${small} resources`,
       unit: "MiB",
-      without: "limit",
+      without: "bare",
       charted: true,
       targets: [atMost("at most 110 MiB", 110), versus("below tuned", "tuned", 1, { strict: true })],
     },
     {
       figure: "10000.memory",
-      label: `Memory at ${large}`,
+      label: `Memory with ${large} resources`,
       unit: "MiB",
-      without: "limit",
+      without: "bare",
       charted: true,
     },
     {
@@ -121,13 +125,13 @@ export function rowsFor(sizes) {
     },
     {
       figure: "hung.ms",
-      label: `Healthy resource behind ${sizes.hung} hung fetches`,
+      label: `First sync while ${sizes.hung} other fetches hang`,
       unit: "ms",
       targets: [atMost("within 1 s", 1000)],
     },
     {
       figure: "hungWrites.ms",
-      label: `Healthy resource behind ${sizes.hungWrites} of a namespace whose writes hang`,
+      label: `First sync while the writes of ${sizes.hungWrites} resources in another namespace hang`,
       unit: "ms",
       targets: [atMost("within 1 s", 1000)],
     },

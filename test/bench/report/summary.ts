@@ -3,7 +3,7 @@ import { sizesAt } from "../cases.ts";
 import { isNone, median } from "../figures.ts";
 import { rowsFor, startsFor } from "./rows.ts";
 
-export const TITLES = { stock: "ESO stock", tuned: "ESO tuned", limit: "The limit", ours: "occson-operator" };
+export const TITLES = { stock: "ESO stock", tuned: "ESO tuned", bare: "Bare script", ours: "occson-operator" };
 
 /** Counts the runs that passed their checks, at the scale of the last run. */
 export function summarize(allRuns) {
@@ -55,7 +55,7 @@ function fill(row, cellOf) {
   });
   // A ratio of two differences would be mostly noise.
   const ratioTo = (who) => (row.less ? undefined : ratio(cells.ours?.value, cells[who]?.value));
-  return { ...row, cells, verdicts, ratios: { tuned: ratioTo("tuned"), limit: ratioTo("limit") } };
+  return { ...row, cells, verdicts, ratios: { tuned: ratioTo("tuned"), bare: ratioTo("bare") } };
 }
 
 function ratio(ours, other) {

@@ -8,16 +8,20 @@ function table(head, rows) {
   return [head, widths.map((width) => "-".repeat(width)), ...rows].map(line).join("\n");
 }
 
-const verdict = ({ text, met }) => `${text}: ${{ true: "met", false: "**missed**", undefined: "not measured" }[met]}`;
+const verdict = ({ text, met }) => `${text}: ${{ true: "met", false: "MISSED", undefined: "not measured" }[met]}`;
+
+/** Only the terminal shows these. They are for those who work on the controller, and the page is for its users. */
+export function renderTargets({ rows }) {
+  return rows.flatMap(({ label, verdicts }) => verdicts.map((each) => `${label}, ${verdict(each)}`)).join("\n");
+}
 
 function figuresTable({ contenders, rows }) {
-  const rivals = ["tuned", "limit"].filter((who) => contenders.includes(who));
-  const head = ["", ...contenders.map((who) => TITLES[who]), ...rivals.map((who) => `Ours ÷ ${who}`), "Target"];
-  const line = ({ label, unit, cells, ratios, verdicts }) => [
+  const rivals = ["tuned", "bare"].filter((who) => contenders.includes(who));
+  const head = ["", ...contenders.map((who) => TITLES[who]), ...rivals.map((who) => `Ratio to ${TITLES[who]}`)];
+  const line = ({ label, unit, cells, ratios }) => [
     label,
     ...contenders.map((who) => (cells[who] ? `${format(cells[who].value, unit)} (${cells[who].all.length})` : "")),
     ...rivals.map((who) => ratios[who]?.toFixed(2) ?? ""),
-    verdicts.map(verdict).join("; "),
   ];
   return table(head, rows.map(line));
 }
@@ -37,14 +41,17 @@ function costsTable({ starts }) {
     ...COSTS.map(([, name, unit]) => (cell(name) ? format(cell(name).value, unit) : "")),
     String(cell("seconds").all.length),
   ];
-  return table(["Resources", "Contender", ...COSTS.map(([title]) => title), "Runs"], starts.map(line));
+  return table(["Resources", "Program", ...COSTS.map(([title]) => title), "Runs"], starts.map(line));
 }
 
 export function renderTables(summary) {
   const { rows, starts, hardware, failed, otherScales } = summary;
   const parts = [];
   if (rows.length > 0)
-    parts.push(figuresTable(summary), "Each figure is a median, with its number of runs in brackets.");
+    parts.push(
+      figuresTable(summary),
+      "Each figure is a median, with its number of runs in brackets. A ratio is occson-operator's figure divided by the other's.",
+    );
   if (starts.length > 0) {
     parts.push(
       costsTable(summary),

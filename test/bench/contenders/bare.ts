@@ -5,15 +5,15 @@ import { freePort } from "../../support/ports.ts";
 import { AUTHORIZATION } from "../store.ts";
 import { occsonSide, pushByWebhook } from "./occson.ts";
 
-export const limit = () => ({
+export const bare = () => ({
   ...occsonSide,
-  name: "limit",
+  name: "bare",
   async launch({ cluster: { server, ca, token }, store }) {
     const port = await freePort();
     const settings = { server, ca, token, port, store: store.url, storeAuth: AUTHORIZATION, passphrase: PASSPHRASE };
     return {
       file: process.execPath,
-      args: [join(import.meta.dirname, "limit-script.js")],
+      args: [join(import.meta.dirname, "bare-script.js")],
       env: { SETTINGS: JSON.stringify(settings) },
       push: pushByWebhook(`127.0.0.1:${port}`),
     };

@@ -1,5 +1,5 @@
 /**
- * The limit: the least work that gives the same Secrets. It has no checks, queue or retries, and any error ends it.
+ * The bare script: the least work that gives the same Secrets. It has no checks, queue or retries, and any error ends it.
  * It is plain JavaScript so that its start does not pay for stripping types.
  */
 import { createDecipheriv, hash } from "node:crypto";
