@@ -3,7 +3,13 @@ import { type Command, Option } from "commander";
 import { resolveAddress } from "../occson/address.ts";
 import { OccsonClient } from "../occson/client.ts";
 import { DIGESTS, type Digest, type Encryption, encryptionProblem, SCHEMES, type Scheme } from "../occson/schemes.ts";
-import { addCredentialOptions, type CredentialOptions, requireAccessToken, requirePassphrase } from "./credentials.ts";
+import {
+  addCredentialOptions,
+  type CredentialOptions,
+  connectionOf,
+  requireAccessToken,
+  requirePassphrase,
+} from "./credentials.ts";
 
 export interface ClientFlags extends CredentialOptions {
   encoding?: string;
@@ -35,11 +41,10 @@ export function encryptionOf({ scheme, digest, iterations, salt }: ClientFlags):
 }
 
 export async function download(address: string, flags: ClientFlags): Promise<Buffer> {
-  const { apiUrl } = flags;
   const encryption = encryptionOf(flags);
-  resolveAddress(address, apiUrl);
+  resolveAddress(address, flags.apiUrl);
   const accessToken = requireAccessToken(flags);
   const passphrase = await requirePassphrase(flags);
-  const client = new OccsonClient({ accessToken, passphrase, apiUrl, encryption, proxyEnv: process.env });
+  const client = new OccsonClient({ accessToken, passphrase, encryption, ...connectionOf(flags) });
   return client.download(address).finally(() => client.close());
 }

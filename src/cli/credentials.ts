@@ -1,12 +1,16 @@
 /** The Occson gem's flags and variables, for every command that reads or writes a document. */
 import { type Command, Option } from "commander";
 import { DEFAULT_API_URL } from "../occson/address.ts";
+import type { StoreClientOptions } from "../occson/store-client.ts";
 import { askHidden } from "./prompt.ts";
 
 export interface CredentialOptions {
   accessToken?: string;
   passphrase?: string;
   apiUrl: string;
+  tlsServerName?: string;
+  /** It has no flag: it is set for a store that was found in a cluster. */
+  ca?: string;
 }
 
 export function addCredentialOptions(command: Command): Command {
@@ -14,10 +18,24 @@ export function addCredentialOptions(command: Command): Command {
     .addOption(new Option("-a, --access-token <token>", "the access token").env("OCCSON_ACCESS_TOKEN"))
     .addOption(new Option("-p, --passphrase <text>", "the passphrase; asked for if missing").env("OCCSON_PASSPHRASE"))
     .addOption(new Option("--api-url <url>", "where occson:// leads").env("OCCSON_API_URL").default(DEFAULT_API_URL))
+    .addOption(
+      new Option("--tls-server-name <name>", "the name in the server's certificate, if not the URL's host").env(
+        "OCCSON_TLS_SERVER_NAME",
+      ),
+    )
     .configureOutput({
       // A misspelt `--passphrase=…` must not put its value into a CI log.
       outputError: (text, write) => write(text.replace(/(unknown option '(?:--[^=']*=|-[^-])).+'/s, "$1…'")),
     });
+}
+
+/** How a client reaches the server. */
+export function connectionOf({
+  apiUrl,
+  tlsServerName,
+  ca,
+}: CredentialOptions): Omit<StoreClientOptions, "accessToken"> {
+  return { apiUrl, tlsServerName: tlsServerName || undefined, ca, proxyEnv: process.env };
 }
 
 export function requireAccessToken({ accessToken }: CredentialOptions): string {
@@ -39,7 +57,7 @@ export async function requireNewPassphrase(): Promise<string> {
   return fitToEncrypt(passphrase);
 }
 
-function fitToEncrypt(passphrase: string): string {
+export function fitToEncrypt(passphrase: string): string {
   // An unset variable in a script must not publish a document that anyone can read.
   if (passphrase === "") throw new Error("The passphrase is empty. Nothing was uploaded.");
   // Node has already replaced the bytes that were not UTF-8, so no other client would derive the same key.

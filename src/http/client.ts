@@ -9,6 +9,8 @@ export interface ConnectionOptions {
   proxyEnv?: ProxyEnv;
   /** PEM certificates to trust in place of Node's own. */
   ca?: string | Buffer;
+  /** The name that a server's certificate must have, in place of the URL's host, as behind a forwarded port. */
+  tlsServerName?: string;
 }
 
 export interface HttpCall {

@@ -42,7 +42,7 @@ export class DocumentApi {
 
   constructor(options: DocumentApiOptions = {}) {
     this.#timeoutMs = options.timeoutMs ?? 30_000;
-    this.#http = new HttpClient(proxyChooser(options.proxyEnv), { ca: options.ca });
+    this.#http = new HttpClient(proxyChooser(options.proxyEnv), { ca: options.ca, servername: options.tlsServerName });
   }
 
   /** The document's `encrypted_content`. */
@@ -149,7 +149,10 @@ function explain(error: unknown, origin: string, timeoutMs: number): Failure {
       `${origin} did not answer in full within ${timeoutMs / 1000} s. Check the service, the network and any proxy.`,
     );
   let advice = "Check the URL, the network and any proxy.";
-  if (/CERT|UNABLE_TO_VERIFY/.test(code))
+  if (code === "ERR_TLS_CERT_ALTNAME_INVALID")
+    advice =
+      "Its certificate is for another name. Put that name in the URL. For a forwarded port, commands take --tls-server-name.";
+  else if (/CERT|UNABLE_TO_VERIFY/.test(code))
     advice = "Check its certificate. For a private authority, name its file in NODE_EXTRA_CA_CERTS.";
   else if (code === "ERR_PROXY_TUNNEL") advice = "The proxy opened no tunnel. Check HTTPS_PROXY and NO_PROXY.";
   return unavailable(

@@ -6,18 +6,14 @@ import { DocumentExists } from "../../occson/reply.ts";
 import { StoreClient } from "../../occson/store-client.ts";
 import { DocumentChanged } from "../../occson/store-reply.ts";
 import { type ClientFlags, encryptionOf } from "../client.ts";
-import { type CredentialOptions, requireAccessToken, requirePassphrase } from "../credentials.ts";
+import { type CredentialOptions, connectionOf, requireAccessToken, requirePassphrase } from "../credentials.ts";
 import { readText } from "../plaintext.ts";
 
 export async function withClient<Result>(
   flags: CredentialOptions,
   work: (client: StoreClient) => Promise<Result>,
 ): Promise<Result> {
-  const client = new StoreClient({
-    accessToken: requireAccessToken(flags),
-    apiUrl: flags.apiUrl,
-    proxyEnv: process.env,
-  });
+  const client = new StoreClient({ accessToken: requireAccessToken(flags), ...connectionOf(flags) });
   return work(client).finally(() => client.close());
 }
 

@@ -4,7 +4,7 @@ import { documentPath, resolveAddress } from "../../occson/address.ts";
 import { OccsonClient } from "../../occson/client.ts";
 import { MAX_DOCUMENT_BYTES } from "../../render/limits.ts";
 import { inSource } from "../../render/parsed.ts";
-import { type CredentialOptions, requireAccessToken, requirePassphrase } from "../credentials.ts";
+import { type CredentialOptions, connectionOf, requireAccessToken, requirePassphrase } from "../credentials.ts";
 import { readInput } from "../input.ts";
 import type { Resource } from "./manifests.ts";
 
@@ -63,7 +63,7 @@ export class Plaintexts {
 
     const credentials = await this.#credentials();
     const encryption = { scheme, digest, iterations, salt: scheme === "IvPrefixed" ? salt : undefined };
-    const client = new OccsonClient({ ...credentials, apiUrl, encryption, proxyEnv: process.env });
+    const client = new OccsonClient({ ...credentials, encryption, ...connectionOf(this.#flags) });
     return client.download(path).finally(() => client.close());
   }
 
