@@ -1,7 +1,7 @@
 # Generated from scripts/generators/chart/values.ts by `npm run generate`.
 
 image:
-  # The default is a local build, which is never pulled.
+  # The image, which may end in a tag or a digest. The default is a local build, which is never pulled.
   repository: occson-operator
   # Empty: the chart's `appVersion`.
   tag: ""
@@ -235,7 +235,7 @@ extraVolumes: []
 extraVolumeMounts: []
 
 store:
-  # Run the Occson-compatible store, as one pod with a volume.
+  # Run the Occson-compatible store, as one pod with a volume. It announces each save to the controller.
   enabled: false
   # The most documents in each workspace. 0: no limit.
   maxDocuments: 0

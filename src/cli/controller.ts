@@ -26,6 +26,7 @@ interface Flags {
   leaderElectionId: string;
   webhookListen?: ListenAddress;
   webhookSecretFile?: string;
+  webhookGenerateSecret?: string;
   metricsListen?: ListenAddress;
   logLevel: string;
 }
@@ -61,6 +62,8 @@ function url(text: string): string {
 const origin = (text: string): string => check(text, new URL(url(text)).pathname === "/", "an origin, with no path");
 const namespace = (text: string): string =>
   check(text, /^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/.test(text), "a namespace's name");
+const secretName = (text: string): string =>
+  check(text, /^[a-z0-9]([-.a-z0-9]{0,251}[a-z0-9])?$/.test(text), "a Secret's name");
 const count = (text: string): number => check(Number(text), /^[1-9]\d{0,2}$/.test(text), "a number from 1 to 999");
 const duration = (text: string): number =>
   check(durationMs(text), durationMs(text) >= 1000 && durationMs(text) <= 3_600_000, "a duration from 1s to 1h");
@@ -98,6 +101,11 @@ export function command(): Command {
     flag("--leader-election-id <name>", "the Lease's name; each shard needs its own").default(OPERATOR),
     flag("--webhook-listen <host:port>", "take Occson's webhooks here", parseListenAddress),
     flag("--webhook-secret-file <file>", "signing secrets for POST /webhook, one a line, reread on change"),
+    flag(
+      "--webhook-generate-secret <name>",
+      "also take the signing secret in this Secret, and make it if it is missing",
+      secretName,
+    ),
     flag("--metrics-listen <host:port>", "serve /metrics, /healthz and /readyz here", parseListenAddress),
     flag("--log-level <level>", "the least that is logged").choices(LOG_LEVELS).default("info"),
   ];
@@ -138,6 +146,7 @@ async function run(flags: Flags): Promise<void> {
       : undefined,
     webhookListen: flags.webhookListen,
     webhookSecretFile: flags.webhookSecretFile,
+    webhookGenerateSecret: flags.webhookGenerateSecret,
     metricsListen: flags.metricsListen,
   };
   const code = await runController(options, systemClock, log, stop.signal).catch((error: Error) => {

@@ -28,12 +28,11 @@ import type { Logger } from "../telemetry/logger.ts";
 import { type Metrics, QUEUE } from "../telemetry/metrics.ts";
 import type { Signer } from "../webhook/endpoint.ts";
 import { Notifier } from "../webhook/notifier.ts";
-import { secretFile } from "../webhook/secrets.ts";
 import { registerGauges } from "./gauges.ts";
 import type { ControllerOptions } from "./options.ts";
 import { Reconciler } from "./reconciler.ts";
 import { Resources } from "./resources.ts";
-import { webhookSigners } from "./webhooks.ts";
+import { clusterSecrets, webhookSigners } from "./webhooks.ts";
 
 export interface Surroundings {
   transport: Transport;
@@ -58,7 +57,7 @@ export interface Operator {
   abort(): void;
 }
 
-/** Connects the parts. Nothing runs until it is told to. */
+/** Connects the parts. No resource is read or synced until it is told to. */
 export function assemble(
   options: ControllerOptions,
   { transport, clock, log, metrics, holdsLease }: Surroundings,
@@ -130,7 +129,7 @@ export function assemble(
       resources,
       secrets,
       log,
-      clusterSecrets: options.webhookSecretFile ? secretFile(options.webhookSecretFile, log) : () => [],
+      clusterSecrets: clusterSecrets(options, { client, clock, log }),
       resync(resource) {
         if (!resource.ours || !leads()) return notifier.notify(resource);
         leader?.sources.onWebhook(resource);

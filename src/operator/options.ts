@@ -20,5 +20,7 @@ export interface ControllerOptions {
   election: { namespace: string; identity: string } | undefined;
   webhookListen: ListenAddress | undefined;
   webhookSecretFile: string | undefined;
+  /** The name of a Secret in the controller's own namespace. */
+  webhookGenerateSecret: string | undefined;
   metricsListen: ListenAddress | undefined;
 }

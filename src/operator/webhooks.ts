@@ -3,18 +3,22 @@ import { DEFAULTS } from "../api/defaults.ts";
 import type { WarningReason } from "../api/reasons.ts";
 import type { Resource } from "../api/resource.ts";
 import type { Warning } from "../api/types.ts";
+import type { Client } from "../kube/client.ts";
+import type { Clock } from "../kube/clock.ts";
 import { ApiError } from "../kube/errors.ts";
 import type { SecretCache } from "../secret/cache.ts";
 import type { LiveSecret } from "../secret/live-secret.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import type { Signer } from "../webhook/endpoint.ts";
-import { parseSecrets } from "../webhook/secrets.ts";
+import { keepGeneratedSecret } from "../webhook/generated-secret.ts";
+import { parseSecrets, secretFile } from "../webhook/secrets.ts";
+import type { ControllerOptions } from "./options.ts";
 import { type Resources, refId } from "./resources.ts";
 
 export interface Routing {
   resources: Resources;
   secrets: SecretCache;
-  /** Those of `--webhook-secret-file`. */
+  /** Those of `--webhook-secret-file` and `--webhook-generate-secret`. */
   clusterSecrets(): readonly string[];
   /** Whether a fetch of the resource is certain. */
   resync(resource: Resource): Promise<boolean> | boolean;
@@ -44,9 +48,20 @@ export async function webhookWarning(
   }
 }
 
+/** Returns a reader of the secrets that may sign on `POST /webhook`. */
+export function clusterSecrets(
+  { webhookSecretFile: file, webhookGenerateSecret: name, connection: { namespace } }: ControllerOptions,
+  context: { client: Client; clock: Clock; log: Logger },
+): Routing["clusterSecrets"] {
+  const effect = name ? "POST /webhook takes only the generated secret" : "POST /webhook answers 401";
+  const given = file ? secretFile(file, context.log, effect) : () => [];
+  const generated = name ? keepGeneratedSecret(context, { namespace, name }) : () => [];
+  return () => [...given(), ...generated()];
+}
+
 /** Who may sign on each route, and which resources each of them wakes. */
 export function webhookSigners(routing: Routing): (namespace: string | undefined) => Promise<Signer[]> {
-  const { resources, secrets, clusterSecrets, resync, log } = routing;
+  const { resources, secrets, resync, log } = routing;
   const waking =
     (wakes: (resource: Resource) => boolean): Signer["deliver"] =>
     (path) =>
@@ -75,6 +90,6 @@ export function webhookSigners(routing: Routing): (namespace: string | undefined
 
   return async (namespace) =>
     namespace === undefined
-      ? [{ secrets: clusterSecrets(), deliver: waking(() => true) }]
+      ? [{ secrets: routing.clusterSecrets(), deliver: waking(() => true) }]
       : Promise.all(resources.webhookRefsIn(namespace).map((id) => signerFor(namespace, id)));
 }

@@ -110,5 +110,14 @@ export const MIGRATIONS: readonly string[] = [
     attempted_at TEXT NOT NULL
   ) STRICT;
   CREATE INDEX deliveries_by_webhook ON deliveries (webhook_id);
+
+  -- A webhook without a workspace announces the changes of all. Making the table again would empty the outbox, so only
+  -- the column is made again.
+  DROP INDEX webhooks_by_workspace;
+  ALTER TABLE webhooks RENAME COLUMN workspace_id TO workspace_id_1;
+  ALTER TABLE webhooks ADD COLUMN workspace_id TEXT REFERENCES workspaces;
+  UPDATE webhooks SET workspace_id = workspace_id_1;
+  ALTER TABLE webhooks DROP COLUMN workspace_id_1;
+  CREATE INDEX webhooks_by_workspace ON webhooks (workspace_id);
   `,
 ];

@@ -12,6 +12,7 @@ import { APPLICATION_ID, MIGRATIONS } from "./migrations.ts";
 import { connect } from "./sqlite.ts";
 import { type Actor, recordChange } from "./tables/changes.ts";
 import { type DocumentEvent, queueEvent } from "./tables/outbox.ts";
+import { setStoreWebhook, storeWebhookUrl } from "./tables/store-webhook.ts";
 
 const FILE_ENDINGS = ["", "-wal", "-shm"];
 const SQLITE_CORRUPT = 11;
@@ -120,7 +121,10 @@ function replaceRows(file: string, draft: string, replaced: string, actor: Actor
       backUp(file, replaced);
       const events = db.all<{ id: string; path: string; workspace_id: string; event: DocumentEvent }>(DIFFERENCES);
       const revived = db.all<{ id: string; label: string }>(REVIVED);
+      // The store's own webhook follows the flags of the running store, whatever they were at the time of the backup.
+      const url = storeWebhookUrl(db);
       copyTables(db);
+      setStoreWebhook(db, url, actor.at);
       for (const { event, ...document } of events) queueEvent(db, document, event);
       for (const { id } of db.all<{ id: string }>("SELECT id FROM main.workspaces"))
         recordChange(db, actor, { workspaceId: id, kind: "workspace", action: "restored", subject: id });

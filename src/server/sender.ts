@@ -3,11 +3,14 @@ import { proxyChooser } from "../http/proxy.ts";
 import { errorCode } from "../occson/error-code.ts";
 import { signWebhook } from "../occson/signature.ts";
 import type { Receiver } from "./tables/outbox.ts";
+import { STORE_WEBHOOK } from "./tables/store-webhook.ts";
 
 export interface SenderOptions extends ConnectionOptions {
   timeoutMs?: number;
   /** The only origins that are called. If it is absent, any is. */
   origins?: readonly string[];
+  /** The present signing secret of the store's own webhook, if there is one. */
+  storeSecret?: () => string | undefined;
 }
 
 export const isAllowedReceiver = (url: string, origins: SenderOptions["origins"]): boolean =>
@@ -18,17 +21,22 @@ export class Sender {
   readonly #http: HttpClient;
   readonly #timeoutMs: number;
   readonly #origins: SenderOptions["origins"];
+  readonly #storeSecret: SenderOptions["storeSecret"];
 
-  constructor({ timeoutMs = 10_000, proxyEnv, ca, origins }: SenderOptions = {}) {
+  constructor({ timeoutMs = 10_000, proxyEnv, ca, origins, storeSecret }: SenderOptions = {}) {
     this.#origins = origins;
+    this.#storeSecret = storeSecret;
     this.#timeoutMs = timeoutMs;
     this.#http = new HttpClient(proxyChooser(proxyEnv), { ca });
   }
 
   /** Gives nothing if the receiver answered 2xx, else a fixed cause. Never rejects. */
-  async send({ url, secret }: Receiver, body: string, nowMs: number): Promise<string | undefined> {
+  async send(receiver: Receiver, body: string, nowMs: number): Promise<string | undefined> {
+    const { url } = receiver;
     // The webhook may be older than the limit, or come from a command that knows nothing of it.
     if (!isAllowedReceiver(url, this.#origins)) return "origin not allowed";
+    const secret = receiver.id === STORE_WEBHOOK ? this.#storeSecret?.() : receiver.secret;
+    if (secret === undefined) return "no signing secret yet";
     const timestamp = Math.floor(nowMs / 1000);
     const headers = {
       "content-type": "application/json",

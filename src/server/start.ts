@@ -11,6 +11,7 @@ import { closeListener, createListener, type ListenerOptions } from "./listener.
 import { StoreMetrics } from "./metrics.ts";
 import { Sender } from "./sender.ts";
 import type { Limits } from "./tables/documents.ts";
+import { setStoreWebhook } from "./tables/store-webhook.ts";
 
 export interface StoreOptions extends ListenerOptions, Limits {
   file: string;
@@ -20,6 +21,8 @@ export interface StoreOptions extends ListenerOptions, Limits {
   proxyEnv?: Record<string, string | undefined>;
   /** The only origins that webhooks are sent to. If it is absent, any is. */
   webhookOrigins?: readonly string[];
+  /** Announces the changes of every workspace. `secret` is asked for each request, and gives nothing while there is none. */
+  webhook?: { url: string; secret: () => string | undefined };
   /** The web app. It is passed in, so that a store without one loads none of it. */
   ui?: { listen: ListenAddress; create: (context: Context) => RequestListener };
 }
@@ -31,13 +34,16 @@ export interface RunningStore {
 }
 
 export async function startStore(options: StoreOptions): Promise<RunningStore> {
-  const { log, maxDocuments, keepVersions, proxyEnv, webhookOrigins, ui } = options;
+  const { log, maxDocuments, keepVersions, proxyEnv, webhookOrigins, webhook, ui } = options;
   const limits = { maxDocuments, keepVersions };
   const now = (): Date => new Date();
   // Undone in reverse, at a stop or when a later step fails.
   const started = new AsyncDisposableStack();
   try {
-    const sender = started.adopt(new Sender({ proxyEnv, origins: webhookOrigins }), (it) => it.close());
+    const sender = started.adopt(
+      new Sender({ proxyEnv, origins: webhookOrigins, storeSecret: webhook?.secret }),
+      (it) => it.close(),
+    );
     const db = started.adopt(new Database(options.file, { create: true }), (it) => it.close());
     const metrics = new StoreMetrics(db);
 
@@ -58,7 +64,8 @@ export async function startStore(options: StoreOptions): Promise<RunningStore> {
       `${options.tls ? "https" : "http"}://${await listen(started.adopt(listener, closeListener), address)}`;
     const uiUrl = ui && (await serve(createListener(ui.create(context), options), ui.listen));
     const url = await serve(server, options.listen);
-    // Only now, so that a second store that was started by mistake sends nothing.
+    // Only now, so that a second store that was started by mistake changes and sends nothing.
+    setStoreWebhook(db, webhook?.url, now());
     delivery = new Delivery({ db, sender, log, metrics, now });
 
     log.info({ url, ui: uiUrl, metrics: metricsAddress }, "store listening");

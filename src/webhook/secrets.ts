@@ -10,8 +10,8 @@ export function parseSecrets(bytes: Buffer): string[] {
   return [...new Set(lines.flatMap((line) => [line, line.trim()]))];
 }
 
-/** Returns a reader that notices a changed file at once. A file that cannot be read holds no secret. */
-export function secretFile(path: string, log: Logger): () => readonly string[] {
+/** Returns a reader that notices a changed file at once. A file that cannot be read holds no secret, with this `effect`. */
+export function secretFile(path: string, log: Logger, effect: string): () => readonly string[] {
   let [version, secrets]: [string, string[]] = ["", []];
   const read = (): readonly string[] => {
     try {
@@ -20,7 +20,7 @@ export function secretFile(path: string, log: Logger): () => readonly string[] {
       if (current !== version) [version, secrets] = [current, parseSecrets(readFileSync(path))];
     } catch (error) {
       const { code = "" } = error as NodeJS.ErrnoException;
-      if (code !== version) log.warn(`cannot read ${path} (${code}), so POST /webhook answers 401`);
+      if (code !== version) log.warn(`cannot read ${path} (${code}), so ${effect}`);
       [version, secrets] = [code, []];
     }
     return secrets;

@@ -56,6 +56,8 @@ test.each([
   [{ apiUrl: "occson.example.com" }, "/apiUrl"],
   [{ allowedOrigins: ["https://occson.example.com/path"] }, "/allowedOrigins/0"],
   [{ image: { pullPolicy: "IfNotPresent" } }, "a stranger's image"],
+  [{ image: { repository: "occson-operator:7", pullPolicy: "Always" } }, "a stranger's image"],
+  [{ image: { repository: "registry.example.com/occson:7", tag: "8" } }, "has the tag 7, but image.tag is 8"],
   [{ ca: { configMap: "a", secret: "b" } }, "not both"],
   [{ serviceAccount: { create: false } }, "serviceAccount.name is needed"],
   [{ webhook: { ingress: enabled } }, "webhook.ingress.host is needed"],
@@ -69,6 +71,26 @@ test.each([
   [{ store: { ...enabled, webhookOrigins: ["https://a.example.com"] } }, "needs store.limitWebhooks"],
   [{ metrics: { prometheusRule: { ...enabled, disabled: ["Typo"] } } }, "no alert Typo"],
 ])("it refuses %j", (values, message) => expect(render(values)).rejects.toThrow(message));
+
+const DIGEST = `sha256:${"a".repeat(64)}`;
+test.each([
+  [{ repository: "registry.example.com/occson:7" }, "registry.example.com/occson:7"],
+  [{ repository: "registry.example.com/occson:7", tag: "7" }, "registry.example.com/occson:7"],
+  [{ repository: "localhost:5000/occson", tag: "7" }, "localhost:5000/occson:7"],
+  [{ repository: "localhost:5000/occson:7", digest: DIGEST }, `localhost:5000/occson:7@${DIGEST}`],
+  [{ repository: `localhost:5000/occson:7@${DIGEST}` }, `localhost:5000/occson:7@${DIGEST}`],
+  [{ repository: `localhost:5000/occson@${DIGEST}`, tag: "7" }, `localhost:5000/occson:7@${DIGEST}`],
+  [{ repository: "occson-operator:7" }, "occson-operator:7"],
+])("the image %j has one tag", async (image, expected) => {
+  expect((await containerOf({ image })).image).toBe(expected);
+});
+
+test("without the controller's webhook port, the store is not wired to it", async () => {
+  const wired = async (values) => /store-webhook|--webhook-url/.test(JSON.stringify(await render(values)));
+  expect(await wired({ store: enabled })).toBe(true);
+  expect(await wired({ store: enabled, webhook: { enabled: false } })).toBe(false);
+  expect(await wired({})).toBe(false);
+});
 
 test("the local image is never pulled, and a user's is", async () => {
   const { appVersion } = parse(readFileSync(join(CHART, "Chart.yaml"), "utf8"));

@@ -11,6 +11,22 @@ import { test, WEBHOOK_SECRET } from "../support/world.ts";
 const NO_POLLS = { refreshInterval: "0" };
 
 describe.concurrent("a webhook", () => {
+  test("may be signed with a secret that the replicas make once, beside those of the file", async ({ world }) => {
+    const args = ["--webhook-generate-secret", "generated", "--leader-elect", "--leader-election-id", world.leaseName];
+    const replicas = await Promise.all([world.start(args), world.start(args)]);
+    await world.synced("shop", { A: "1" }, NO_POLLS);
+    const secret = (await world.data("generated"))["webhook-secret"];
+    expect(secret).toMatch(/^[0-9a-f]{64}$/);
+    for (const [index, { webhookUrl }] of replicas.entries()) {
+      world.save("shop", { A: `by ${index}` });
+      await eventually(async () => (await sendWebhook(webhookUrl, secret, "/shop.env")) === 200);
+      await world.holds("shop", { A: `by ${index}` });
+      expect(await sendWebhook(webhookUrl, WEBHOOK_SECRET, "/shop.env")).toBe(200);
+      expect(await sendWebhook(webhookUrl, "wrong", "/shop.env")).toBe(401);
+    }
+    expect(world.output()).not.toContain(secret);
+  });
+
   test("resyncs the resources that read its path, however they spell it, and no others", async ({ world }) => {
     await world.start();
     const path = "/zażółć/app settings.env";

@@ -29,6 +29,9 @@
 - --webhook-listen=:{{ int $.Values.webhook.port }}
 - --webhook-secret-file=/etc/occson/webhook/secrets
 {{- end }}
+{{- with include "occson.storeWebhookSecret" $ }}
+- --webhook-generate-secret={{ . }}
+{{- end }}
 {{- range $.Values.extraArgs }}
 - {{ quote . }}
 {{- end }}

@@ -61,6 +61,13 @@ app.kubernetes.io/component: {{ last . }}
 {{ .Values.webhook.existingSecret | default (print (include "occson.fullname" .) "-webhook") }}
 {{- end -}}
 
+{{/* The Secret that the controller makes, and with which the store signs its webhooks. Empty if either is off. */}}
+{{- define "occson.storeWebhookSecret" -}}
+{{- if and .Values.store.enabled .Values.webhook.enabled -}}
+{{ include "occson.fullname" . }}-store-webhook
+{{- end -}}
+{{- end -}}
+
 {{- define "occson.storeHost" -}}
 {{ include "occson.fullname" . }}-store.{{ .Release.Namespace }}.svc
 {{- end -}}

@@ -11,15 +11,34 @@ enableServiceLinks: false
 {{- end }}
 {{- end -}}
 
+{{/* The image's `name`, `tag` and `digest`, as JSON. People paste a whole reference into image.repository, so it may have all three. */}}
+{{- define "occson.imageParts" -}}
+{{- $image := .Values.image -}}
+{{- $digest := regexFind "@.*$" $image.repository -}}
+{{- $name := trimSuffix $digest $image.repository -}}
+{{- /* A colon before the last slash belongs to the registry's port. */ -}}
+{{- $tag := regexFind ":[^:/]*$" $name -}}
+{{- $parts := dict "name" (trimSuffix $tag $name) "tag" (trimPrefix ":" $tag) "digest" (trimPrefix "@" $digest) -}}
+{{- range list "tag" "digest" -}}
+{{- $own := get $parts . -}}
+{{- $given := get $image . | default "" | toString -}}
+{{- if and $own $given (ne $own $given) -}}
+{{- fail (printf "image.repository has the %s %s, but image.%s is %s: set only one of them" . $own . $given) -}}
+{{- end -}}
+{{- $_ := set $parts . ($own | default $given) -}}
+{{- end -}}
+{{- set $parts "tag" ($parts.tag | default .Chart.AppVersion) | toJson -}}
+{{- end -}}
+
 {{/* What their containers share. */}}
 {{- define "occson.container" -}}
-{{- $image := .Values.image -}}
-{{- $local := eq $image.repository "occson-operator" -}}
-{{- $policy := $image.pullPolicy | default (ternary "Never" "IfNotPresent" $local) -}}
+{{- $image := include "occson.imageParts" . | fromJson -}}
+{{- $local := eq $image.name "occson-operator" -}}
+{{- $policy := .Values.image.pullPolicy | default (ternary "Never" "IfNotPresent" $local) -}}
 {{- if and $local (ne $policy "Never") -}}
 {{- fail "image.repository is the bare name of a local build, and pulling it could fetch a stranger's image: push yours and set image.repository" -}}
 {{- end -}}
-image: {{ printf "%s:%s%s" $image.repository ($image.tag | default .Chart.AppVersion) (empty $image.digest | ternary "" (print "@" $image.digest)) | quote }}
+image: {{ printf "%s:%s%s" $image.name $image.tag (empty $image.digest | ternary "" (print "@" $image.digest)) | quote }}
 imagePullPolicy: {{ $policy }}
 terminationMessagePolicy: FallbackToLogsOnError
 {{- with .Values.securityContext }}

@@ -74,7 +74,7 @@ rules:
     verbs: [get, update]
   - apiGroups: [""]
     resources: [secrets]
-    resourceNames: [occson-operator-key]
+    resourceNames: [occson-operator-key{{ with include "occson.storeWebhookSecret" . }}, {{ . }}{{ end }}]
     verbs: [get]
   # Kubernetes cannot limit `create` to a name.
   - apiGroups: [coordination.k8s.io]

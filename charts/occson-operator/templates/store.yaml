@@ -4,6 +4,8 @@
 {{- if eq (int $store.port) (int .Values.metrics.port) }}{{ fail "store.port and metrics.port must differ" }}{{ end }}
 {{- $webhookOrigins := $store.webhookOrigins | default list }}
 {{- if and $webhookOrigins (not $store.limitWebhooks) }}{{ fail "store.webhookOrigins needs store.limitWebhooks" }}{{ end }}
+{{- $controller := printf "http://%s-webhook.%s.svc:%d" (include "occson.fullname" .) .Release.Namespace (int .Values.webhook.service.port) }}
+{{- $signingSecret := include "occson.storeWebhookSecret" . }}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -41,8 +43,11 @@ spec:
             - --ui-listen=:{{ int $store.ui.port }}
             - --ui-proxies={{ add (int $store.ui.proxies) (ternary 1 0 $store.ui.ingress.enabled) }}
             {{- end }}
+            {{- if $signingSecret }}
+            - --webhook-url={{ $controller }}/webhook
+            - --webhook-secret-file=/etc/occson/webhook/secret
+            {{- end }}
             {{- if $store.limitWebhooks }}
-            {{- $controller := printf "http://%s-webhook.%s.svc:%d" (include "occson.fullname" .) .Release.Namespace (int .Values.webhook.service.port) }}
             {{- range prepend $webhookOrigins $controller }}
             - {{ print "--allow-webhook-origin=" . | quote }}
             {{- end }}
@@ -68,6 +73,9 @@ spec:
           {{- end }}
           volumeMounts:
             - { name: data, mountPath: /data }
+            {{- if $signingSecret }}
+            - { name: webhook, mountPath: /etc/occson/webhook, readOnly: true }
+            {{- end }}
             {{- if $store.tlsSecret }}
             - { name: tls, mountPath: /etc/occson/tls, readOnly: true }
             {{- end }}
@@ -75,6 +83,14 @@ spec:
         - name: data
           persistentVolumeClaim:
             claimName: {{ $store.persistence.existingClaim | default $name | quote }}
+        {{- with $signingSecret }}
+        - name: webhook
+          secret:
+            secretName: {{ . }}
+            # The controller makes it, and the store must serve even while the controller cannot start.
+            optional: true
+            items: [{ key: webhook-secret, path: secret }]
+        {{- end }}
         {{- with $store.tlsSecret }}
         - name: tls
           secret:

@@ -130,7 +130,10 @@ const METRICS: Group = {
 };
 
 const STORE: Group = {
-  enabled: flag(false, "Run the Occson-compatible store, as one pod with a volume."),
+  enabled: flag(
+    false,
+    "Run the Occson-compatible store, as one pod with a volume. It announces each save to the controller.",
+  ),
   maxDocuments: integer(0, 0, 1_000_000_000, "The most documents in each workspace. 0: no limit."),
   tlsSecret: text("", "A `kubernetes.io/tls` Secret to serve HTTPS with. Name its issuer in `ca`.", NAME),
   port: containerPort(9292, "The container's port."),
@@ -196,7 +199,11 @@ const PODS: Group = {
 
 export const VALUES: Group = {
   image: {
-    repository: text("occson-operator", "The default is a local build, which is never pulled.", matching("^\\S+$")),
+    repository: text(
+      "occson-operator",
+      "The image, which may end in a tag or a digest. The default is a local build, which is never pulled.",
+      matching("^\\S+$"),
+    ),
     tag: text("", "Empty: the chart's `appVersion`."),
     digest: text("", "A `sha256:` digest, which wins over the tag.", matching("^(sha256:[0-9a-f]{64})?$")),
     pullPolicy: choice(

@@ -1,8 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { StoreOptions } from "../../server/start.ts";
 import { DEFAULT_KEEP_VERSIONS } from "../../server/tables/versions.ts";
+import { checkWebhookUrl } from "../../server/tables/webhooks.ts";
 import { parseListenAddress } from "../../telemetry/listen.ts";
-import { createLogger, LOG_LEVELS } from "../../telemetry/logger.ts";
+import { createLogger, LOG_LEVELS, type Logger } from "../../telemetry/logger.ts";
+import { secretFile } from "../../webhook/secrets.ts";
 import { type DatabaseOptions, databaseCommand } from "./database.ts";
 
 interface StartOptions extends DatabaseOptions {
@@ -11,6 +13,8 @@ interface StartOptions extends DatabaseOptions {
   uiListen?: string;
   uiProxies?: number;
   allowWebhookOrigin?: string[];
+  webhookUrl?: string;
+  webhookSecretFile?: string;
   tlsCertFile?: string;
   tlsKeyFile?: string;
   maxDocuments?: number;
@@ -29,6 +33,8 @@ export function startCommand(): Command {
       "send webhooks to no other origin; repeat it or use commas",
       parseOrigins,
     )
+    .option("--webhook-url <url>", "announce the changes of every workspace here")
+    .option("--webhook-secret-file <file>", "sign those with the first line of this file, reread on change")
     .option("--tls-cert-file <file>", "serve HTTPS with this PEM certificate, reread on change")
     .option("--tls-key-file <file>", "the certificate's key")
     .option("--max-documents <count>", "the most documents in each workspace; 0, the default, is no limit", parseCount)
@@ -76,6 +82,17 @@ async function webApp({ uiListen, uiProxies, allowWebhookOrigin }: StartOptions)
   };
 }
 
+function storeWebhook(options: StartOptions, log: Logger): StoreOptions["webhook"] {
+  const { webhookUrl, webhookSecretFile } = options;
+  if ((webhookUrl ?? webhookSecretFile) === undefined) return undefined;
+  if (!webhookUrl || !webhookSecretFile) throw new Error("Give both --webhook-url and --webhook-secret-file.");
+  const url = checkWebhookUrl(webhookUrl);
+  if (options.allowWebhookOrigin?.includes(new URL(url).origin) === false)
+    throw new Error("The origin of --webhook-url is not among those of --allow-webhook-origin.");
+  const secrets = secretFile(webhookSecretFile, log, "events for --webhook-url wait");
+  return { url, secret: () => secrets()[0] };
+}
+
 async function start(options: StartOptions): Promise<void> {
   const { tlsCertFile: certFile, tlsKeyFile: keyFile } = options;
   const tls = certFile && keyFile ? { certFile, keyFile } : undefined;
@@ -96,6 +113,7 @@ async function start(options: StartOptions): Promise<void> {
     keepVersions: options.keepVersions,
     proxyEnv: process.env,
     webhookOrigins: options.allowWebhookOrigin,
+    webhook: storeWebhook(options, log),
     ui: await webApp(options),
     log,
   });

@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import type { Database } from "../../server/database.ts";
 import type { Actor } from "../../server/tables/changes.ts";
+import { STORE_WEBHOOK } from "../../server/tables/store-webhook.ts";
 import { addWebhook, listWebhooks, removeWebhook, setWebhookDisabled } from "../../server/tables/webhooks.ts";
 import { ensureWorkspace, findWorkspace } from "../../server/tables/workspaces.ts";
 import { type DatabaseOptions, databaseCommand, withDatabase } from "./database.ts";
@@ -42,6 +43,8 @@ function change(
   return databaseCommand(name, description)
     .argument("<id>", "its ID")
     .action((id: string, options: DatabaseOptions) => {
+      if (id === STORE_WEBHOOK)
+        throw new Error('That webhook is set by "server start --webhook-url". Change it there.');
       if (!withDatabase(options.db, (db, actor) => apply(db, id, actor)))
         throw new Error('There is no such webhook. See "server webhook list".');
     });

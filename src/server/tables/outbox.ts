@@ -22,7 +22,8 @@ export function queueEvent(
   event: DocumentEvent,
 ): void {
   db.run(
-    "INSERT INTO outbox (webhook_id, body) SELECT id, ? FROM webhooks WHERE workspace_id = ? AND NOT disabled",
+    `INSERT INTO outbox (webhook_id, body)
+     SELECT id, ? FROM webhooks WHERE (workspace_id = ? OR workspace_id IS NULL) AND NOT disabled`,
     JSON.stringify({ id, path, workspace_id, event }),
     workspace_id,
   );

@@ -13,10 +13,7 @@ export interface WebhookSummary {
 
 /** The secret that will sign its requests, which is generated unless one is given. */
 export function addWebhook(db: Database, workspaceId: string, url: string, actor: Actor, given?: string): string {
-  const parsed = /^https?:\/\//i.test(url) ? URL.parse(url) : null;
-  if (!parsed) throw new Error("A webhook's URL must be a valid https:// or http:// URL.");
-  if (parsed.username || parsed.password)
-    throw new Error("A webhook's URL takes no user name or password: its requests are signed.");
+  const href = checkWebhookUrl(url);
   const secret = chooseSecret(given);
   const id = randomUUID();
   db.transaction(() => {
@@ -24,7 +21,7 @@ export function addWebhook(db: Database, workspaceId: string, url: string, actor
       "INSERT INTO webhooks (id, workspace_id, url, secret, created_at) VALUES (?, ?, ?, ?, ?)",
       id,
       workspaceId,
-      parsed.href,
+      href,
       secret,
       actor.at.toISOString(),
     );
@@ -33,18 +30,28 @@ export function addWebhook(db: Database, workspaceId: string, url: string, actor
   return secret;
 }
 
+/** The URL in its normal form. */
+export function checkWebhookUrl(url: string): string {
+  const parsed = /^https?:\/\//i.test(url) ? URL.parse(url) : null;
+  if (!parsed) throw new Error("A webhook's URL must be a valid https:// or http:// URL.");
+  if (parsed.username || parsed.password)
+    throw new Error("A webhook's URL takes no user name or password: its requests are signed.");
+  return parsed.href;
+}
+
 function chooseSecret(given: string | undefined): string {
   if (given === undefined) return randomBytes(32).toString("hex");
   if (/^[!-~]{16,256}$/.test(given)) return given;
   throw new Error("A signing secret has 16 to 256 characters of printable ASCII, and no blank.");
 }
 
+/** The store's own webhook belongs to no workspace, so it is listed only when none is asked for. */
 export function listWebhooks(db: Database, workspaceId: string | undefined): WebhookSummary[] {
   return db.all(
-    `SELECT h.id, w.name AS workspace, url, iif(disabled, 'disabled', 'enabled') AS state,
+    `SELECT h.id, coalesce(w.name, '(all)') AS workspace, url, iif(disabled, 'disabled', 'enabled') AS state,
        (SELECT count(*) FROM outbox WHERE webhook_id = h.id) AS pending, h.created_at
-     FROM webhooks h JOIN workspaces w ON w.id = h.workspace_id
-     WHERE w.id = coalesce(?, w.id) ORDER BY w.name, h.created_at`,
+     FROM webhooks h LEFT JOIN workspaces w ON w.id = h.workspace_id
+     WHERE w.id IS coalesce(?, w.id) ORDER BY w.name, h.created_at`,
     workspaceId ?? null,
   );
 }

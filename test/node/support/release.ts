@@ -30,13 +30,10 @@ export async function installRelease(cluster, namespace, values = {}) {
     });
 
   await rolledOut("occson-operator-store");
-  const url = `http://occson-operator-webhook.${namespace}.svc/webhook`;
-  await manageStore(cluster, namespace, ["token", "create", "--workspace", WORKSPACE, "--access", "read"]);
-  const secret = await manageStore(cluster, namespace, ["webhook", "add", "--workspace", WORKSPACE, "--url", url]);
-  await kubectl("create", "secret", "generic", "occson-operator-webhook", `--from-literal=webhook-secret=${secret}`);
   await rolledOut("occson-operator");
-  // The kubelet would mount the signing secret within a minute or two. A change to a pod has it do so at once.
-  await kubectl("annotate", "pods", "--selector=app.kubernetes.io/component=controller", `${OURS}=mount`);
+  // The kubelet would mount the controller's signing secret within a minute or two. A change to a pod has it do so at once.
+  await eventually(() => kubectl("get", "secret", "occson-operator-store-webhook"));
+  await kubectl("annotate", "pods", "--selector=app.kubernetes.io/component=store", `${OURS}=mount`);
 }
 
 export const openStore = (cluster, namespace) => open(cluster, namespace, "store", 9292, "write");
