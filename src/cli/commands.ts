@@ -12,6 +12,7 @@ export type ProgramName = typeof PROGRAM | typeof PLUGIN;
  */
 const COMMANDS = new Map<string, () => Promise<{ command: () => Command }>>([
   ["controller", () => import("./controller.ts")],
+  ["create", () => import("./kubectl/create.ts")],
   ["status", () => import("./kubectl/status.ts")],
   ["sync", () => import("./kubectl/sync.ts")],
   ["history", () => import("./kubectl/history.ts")],
@@ -34,7 +35,18 @@ const COMMANDS = new Map<string, () => Promise<{ command: () => Command }>>([
 ]);
 
 /** The commands that `kubectl occson --help` lists. The others work under that name too, as they always have. */
-const PLUGIN_COMMANDS = new Set(["status", "sync", "history", "rollback", "restart", "get", "set", "unset", "edit"]);
+const PLUGIN_COMMANDS = new Set([
+  "create",
+  "status",
+  "sync",
+  "history",
+  "rollback",
+  "restart",
+  "get",
+  "set",
+  "unset",
+  "edit",
+]);
 
 const PLUGIN_DESCRIPTION = "Shows and steers OccsonDocuments, the resources that keep Secrets in step with Occson";
 

@@ -15,6 +15,11 @@ export const EXAMPLES: Record<string, Example[]> = {
   controller: [
     ["Sync one namespace from outside the cluster", "$0 controller --kubeconfig ~/.kube/config --namespace prod"],
   ],
+  create: [
+    ["Make the Secret shop from a .env", "$0 create shop --from-file .env"],
+    ["Take over the Secret shop, with its data", "$0 create shop --from-secret shop -n prod"],
+    ["Only print the resource, to keep it in Git", "$0 create shop --from-file .env --dry-run -o yaml"],
+  ],
   status: [
     ["Show the resource shop and the workloads that read its Secret", "$0 status shop -n prod"],
     ["Print every resource in the cluster as JSON", "$0 status -A -o json"],
@@ -38,13 +43,20 @@ export const EXAMPLES: Record<string, Example[]> = {
     ["Print a document", `$0 cp ${DOCUMENT} -`],
   ],
   run: [["Start an app with the document's values in its environment", `$0 run ${DOCUMENT} -- npm start`]],
-  get: [["Print one value", `$0 get ${DOCUMENT} LOG_LEVEL`]],
+  get: [
+    ["Print one value of the resource shop", "$0 get odoc/shop LOG_LEVEL"],
+    ["Print one value of a document", `$0 get ${DOCUMENT} LOG_LEVEL`],
+  ],
   set: [
+    ["Change a value of the resource shop, and wait for its restarts", "$0 set odoc/shop LOG_LEVEL=debug"],
     ["Change two values", `$0 set ${DOCUMENT} LOG_LEVEL=debug WORKERS=4`],
     ["Keep a value out of the shell's history", `$0 set ${DOCUMENT} DB_PASSWORD --stdin < password.txt`],
   ],
-  unset: [["Remove one entry", `$0 unset ${DOCUMENT} LOG_LEVEL`]],
-  edit: [["Change a document in your editor", `$0 edit ${DOCUMENT}`]],
+  unset: [["Remove one entry", "$0 unset odoc/shop LOG_LEVEL"]],
+  edit: [
+    ["Change the document of the resource shop in your editor", "$0 edit odoc/shop"],
+    ["Make a new document", `$0 edit ${DOCUMENT} --create`],
+  ],
   diff: [
     ["See which keys an upload would change", `$0 diff ${DOCUMENT} .env`],
     ["Compare version 2 with the current one, values included", `$0 diff ${DOCUMENT}@2 ${DOCUMENT} --reveal`],

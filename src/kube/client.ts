@@ -79,6 +79,11 @@ export class Client {
     return this.#write({ method: "PATCH", path, body, contentType, accept });
   }
 
+  /** Throws what `create` would. Nothing is stored. */
+  async dryRunCreate(path: string, body: object): Promise<void> {
+    await this.#send({ method: "POST", path: `${path}?dryRun=All`, body });
+  }
+
   /** The object as a merge patch would leave it, after admission. Nothing is stored. */
   dryRunPatch<T>(path: string, body: object, accept?: string): Promise<T> {
     const contentType = "application/merge-patch+json";

@@ -94,6 +94,11 @@ export class StoreClient {
     return answer;
   }
 
+  /** The name of the workspace that the token opens. */
+  async workspace({ signal }: CallOptions = {}): Promise<string> {
+    return (await this.#operate<{ workspace: string }>("/", { query: { op: "about" }, signal })).workspace;
+  }
+
   /** The documents whose paths start with the prefix. With `removed`, those that are gone and still have versions. */
   async list(
     prefix = "/",

@@ -47,7 +47,7 @@ export function cleanCredential(base64: string): string {
 
 export async function readCredentials(
   secrets: SecretReader,
-  { namespace, spec }: Resource,
+  { namespace, spec }: Pick<Resource, "namespace" | "spec">,
 ): Promise<SourceCredentials[]> {
   const read = async (ref: SecretRef | undefined, what: string, defaultKey: string): Promise<string> => {
     if (!ref)

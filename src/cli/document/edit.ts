@@ -2,16 +2,18 @@ import { existsSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { posix } from "node:path";
 import { Command } from "commander";
-import type { Format, Source, Warning } from "../../api/types.ts";
+import type { Source, Warning } from "../../api/types.ts";
 import { MAX_REPLY_BYTES } from "../../occson/reply.ts";
 import { DocumentChanged } from "../../occson/store-reply.ts";
 import { encodeLike } from "../../render/edit/encode.ts";
 import { render } from "../../render/index.ts";
 import { decodeText } from "../../render/text.ts";
 import { runChild } from "../child.ts";
-import { addClientOptions, type ClientFlags } from "../client.ts";
 import { readInput } from "../input.ts";
+import { withWaitFlags } from "../kubectl/follow.ts";
 import { printWarnings } from "../plaintext.ts";
+import { addAddressOptions, atAddress } from "./address.ts";
+import type { AddressFlags } from "./address-types.ts";
 import { choose } from "./choose.ts";
 import { hasConflictMarks, markConflict } from "./conflict.ts";
 import { type Snapshot, TextDocument, withClient } from "./connection.ts";
@@ -19,25 +21,27 @@ import { formatByName, formatOption } from "./format.ts";
 import { withPrivateFile } from "./private-file.ts";
 import { messageOf, report } from "./report.ts";
 
-interface EditFlags extends ClientFlags {
-  format?: Format;
+interface EditFlags extends AddressFlags {
   create?: boolean;
 }
 
 export function command(): Command {
-  return addClientOptions(new Command("edit"))
+  return withWaitFlags(addAddressOptions(new Command("edit")))
     .description("open a document in VISUAL or EDITOR, check the result, and save it")
-    .argument("<address>", "occson://PATH or a full URL")
     .addOption(formatOption())
     .option("--create", "make the document if it does not exist")
     .action((address: string, flags: EditFlags) =>
-      withClient(flags, async (client) => {
-        const document = new TextDocument(client, address, flags);
-        const snapshot = await document.read();
-        const source = await sourceOf(document.path, snapshot, flags);
-        await withPrivateFile(posix.basename(document.path), (file) => edit(document, snapshot, source, file));
-      }),
+      atAddress(address, flags, { writes: true, takes: (format) => format !== "binary" }, open),
     );
+}
+
+function open(address: string, flags: EditFlags): Promise<boolean> {
+  return withClient(flags, async (client) => {
+    const document = new TextDocument(client, address, flags);
+    const snapshot = await document.read();
+    const source = await sourceOf(document.path, snapshot, flags);
+    return withPrivateFile(posix.basename(document.path), (file) => edit(document, snapshot, source, file));
+  });
 }
 
 /** A .yaml or .json that no parser of ours takes must be in use as a whole file, so it is checked as one. */
@@ -52,19 +56,24 @@ async function sourceOf(path: string, { bytes }: Snapshot, { format, encoding }:
   );
 }
 
-async function edit(document: TextDocument, opened: Snapshot, source: Source, file: string): Promise<void> {
+/** Says whether the document has changed. */
+async function edit(document: TextDocument, opened: Snapshot, source: Source, file: string): Promise<boolean> {
+  const end = (changed: boolean, message: string): boolean => {
+    report(message);
+    return changed;
+  };
   let snapshot = opened;
   await writeFile(file, snapshot.bytes, { mode: 0o600 });
   for (;;) {
     await runEditor(file);
     const bytes = await readInput(file, MAX_REPLY_BYTES);
-    if (bytes.equals(snapshot.bytes)) return report("Nothing changed, so nothing was uploaded.");
+    if (bytes.equals(snapshot.bytes)) return end(false, "Nothing changed, so nothing was uploaded.");
     if (!(await passesCheck(source, bytes, snapshot))) continue;
     const outcome = await save(document, snapshot, bytes);
-    if (outcome === "saved") return report(`Saved ${document.path}.`);
+    if (outcome === "saved") return end(true, `Saved ${document.path}.`);
     if (outcome === "edit") continue;
     snapshot = outcome;
-    if (bytes.equals(snapshot.bytes)) return report("The other save made the same change.");
+    if (bytes.equals(snapshot.bytes)) return end(true, "The other save made the same change.");
     const marked = markConflict(decodeText(bytes, source.encoding), snapshot.text);
     await writeFile(file, encodeLike(snapshot.bytes, marked, source.encoding), { mode: 0o600 });
   }

@@ -4,25 +4,27 @@ import { type Command, Option } from "commander";
 import { documentPath } from "../../occson/address.ts";
 import { DocumentChanged } from "../../occson/store-reply.ts";
 import { encodeLike } from "../../render/edit/encode.ts";
-import { addClientOptions, type ClientFlags } from "../client.ts";
 import { DIALECTS, type Dialect } from "../plaintext.ts";
+import { addAddressOptions } from "./address.ts";
+import type { AddressFlags, Use } from "./address-types.ts";
 import { TextDocument, withClient } from "./connection.ts";
 import { formatByName } from "./format.ts";
 
 /** Each round has a winner, so this many commands can change one document at once. */
 const MAX_TRIES = 20;
 
-export interface EntryFlags extends ClientFlags {
+export interface EntryFlags extends AddressFlags {
   format?: Dialect;
   create?: boolean;
 }
 
+export const READS_ENTRIES: Use = { writes: false, takes: (format) => format in DIALECTS };
+export const CHANGES_ENTRIES: Use = { ...READS_ENTRIES, writes: true };
+
 export function addEntryOptions(command: Command): Command {
-  return addClientOptions(command)
-    .argument("<address>", "a .env document: occson://PATH or a full URL")
-    .addOption(
-      new Option("--format <name>", "dotenv-literal knows no quotes; default: dotenv").choices(Object.keys(DIALECTS)),
-    );
+  return addAddressOptions(command).addOption(
+    new Option("--format <name>", "dotenv-literal knows no quotes; default: dotenv").choices(Object.keys(DIALECTS)),
+  );
 }
 
 /** A TOML or INI file can pass for a .env, and would then get values that are not valid in it. */

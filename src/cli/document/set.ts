@@ -6,27 +6,37 @@ import { setEntry } from "../../render/edit/dotenv.ts";
 import { isSecretKey } from "../../render/keys.ts";
 import { decodeText } from "../../render/text.ts";
 import { readInput } from "../input.ts";
+import { withWaitFlags } from "../kubectl/follow.ts";
 import { printWarnings, warn } from "../plaintext.ts";
 import { askHidden } from "../prompt.ts";
-import { addEntryOptions, changeEntries, dialectOf, type EntryFlags } from "./entries.ts";
+import { atAddress } from "./address.ts";
+import { addEntryOptions, CHANGES_ENTRIES, changeEntries, dialectOf, type EntryFlags } from "./entries.ts";
 import { counted, report } from "./report.ts";
 
 export function command(): Command {
-  return addEntryOptions(new Command("set"))
+  return withWaitFlags(addEntryOptions(new Command("set")))
     .description("add or change entries of a .env document, and leave the rest as it is")
     .argument("<entries...>", "KEY=VALUE, or one KEY with --stdin")
     .option("--stdin", "read the value from standard input, less one final line end")
     .option("--create", "make the document if it does not exist")
     .action(async (address: string, args: string[], flags: EntryFlags & { stdin?: boolean }) => {
       const values = flags.stdin ? await fromInput(args) : fromArguments(args);
-      const keys = [...values.keys()];
-      const { before, after } = await changeEntries(address, flags, keys, (text, dialect) =>
-        [...values].reduce((changed, [key, value]) => setEntry(changed, key, value, dialect), text),
-      );
-      if (after === before) return report(`${documentPath(address)} already has that, so nothing was uploaded.`);
-      if (dialectOf(address, flags) === "dotenv") warnOfDoubts(before, after, keys);
-      report(`Set ${counted(keys.length, "key")} in ${documentPath(address)}.`);
+      await atAddress(address, flags, CHANGES_ENTRIES, (...found) => set(values, ...found));
     });
+}
+
+async function set(values: ReadonlyMap<string, string>, address: string, flags: EntryFlags): Promise<boolean> {
+  const keys = [...values.keys()];
+  const { before, after } = await changeEntries(address, flags, keys, (text, dialect) =>
+    [...values].reduce((changed, [key, value]) => setEntry(changed, key, value, dialect), text),
+  );
+  if (after === before) {
+    report(`${documentPath(address)} already has that, so nothing was uploaded.`);
+    return false;
+  }
+  if (dialectOf(address, flags) === "dotenv") warnOfDoubts(before, after, keys);
+  report(`Set ${counted(keys.length, "key")} in ${documentPath(address)}.`);
+  return true;
 }
 
 /** An argument in the wrong form may be a value, so messages give only its place. */

@@ -8,16 +8,13 @@ import { ApiError } from "../../kube/errors.ts";
 import { type KubeObject, pathOf } from "../../kube/objects.ts";
 import { Transport } from "../../kube/transport.ts";
 import { connect, USER_AGENT } from "../connect.ts";
+import { addClusterOptions, type ClusterFlags, KIND_PREFIX } from "./flags.ts";
+
+export type { ClusterFlags };
 
 export interface Resource extends KubeObject {
   spec: Spec;
   status: Status;
-}
-
-export interface ClusterFlags {
-  kubeconfig?: string;
-  context?: string;
-  namespace?: string;
 }
 
 export interface Cluster {
@@ -30,11 +27,7 @@ export interface Cluster {
 
 /** A command with kubectl's flags for choosing a cluster and a namespace. */
 export function clusterCommand(name: string, description: string): Command {
-  return new Command(name)
-    .description(description)
-    .option("-n, --namespace <name>", "the namespace (default: the context's)", (name) => name.replace(/^=/, ""))
-    .option("--context <name>", "the kubeconfig's context")
-    .option("--kubeconfig <file>", "the kubeconfig (default: KUBECONFIG or ~/.kube/config)");
+  return addClusterOptions(new Command(name).description(description));
 }
 
 export async function withCluster(flags: ClusterFlags, work: (cluster: Cluster) => Promise<void>): Promise<void> {
@@ -42,8 +35,7 @@ export async function withCluster(flags: ClusterFlags, work: (cluster: Cluster) 
   const transport = new Transport(connection, { clock: systemClock, userAgent: USER_AGENT });
   const client = new Client(transport, { signal: new AbortController().signal, fieldManager: `${OPERATOR}-cli` });
   const namespace = flags.namespace ?? connection.namespace;
-  const path = (name: string): string =>
-    pathOf(RESOURCES, namespace, name.replace(/^(odoc|occsondocuments?)[^/]*\//i, ""));
+  const path = (name: string): string => pathOf(RESOURCES, namespace, name.replace(KIND_PREFIX, ""));
   const get = async (name: string): Promise<Resource> => {
     const resource = name ? await client.get<Resource>(path(name)) : undefined;
     if (!resource) throw new Error(`there is no OccsonDocument "${name}" in the namespace ${namespace}`);
@@ -52,7 +44,7 @@ export async function withCluster(flags: ClusterFlags, work: (cluster: Cluster) 
   try {
     await work({ client, namespace, get, patch: (name, patch) => client.patch(path(name), patch) });
   } catch (error) {
-    // These commands touch no Secret, so the server's own words are safe.
+    // The server's own words are safe, because calls about a Secret go through secrets.ts, which throws no ApiError.
     throw error instanceof ApiError ? new Error(error.explain()) : error;
   } finally {
     transport.close();

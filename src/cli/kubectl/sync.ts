@@ -12,7 +12,7 @@ export function command(): Command {
     .action((name: string, flags: Flags) => withCluster(flags, (cluster) => sync(cluster, name, flags)));
 }
 
-async function sync(cluster: Cluster, name: string, flags: Flags): Promise<void> {
+export async function sync(cluster: Cluster, name: string, flags: Flags): Promise<void> {
   refuseSuspended(await cluster.get(name));
   const now = new Date().toISOString();
   const annotations = { [ANNOTATIONS.requestedAt]: now, ...(flags.retry && { [ANNOTATIONS.retryAt]: now }) };

@@ -10,6 +10,8 @@ import {
   setTokenDisabled,
 } from "../../server/tables/tokens.ts";
 import { ensureWorkspace } from "../../server/tables/workspaces.ts";
+import { savedText } from "../../text/mark.ts";
+import { readInput } from "../input.ts";
 import { type DatabaseOptions, databaseCommand, withDatabase } from "./database.ts";
 import { listCommand } from "./list.ts";
 
@@ -49,8 +51,9 @@ function change(
   apply: (db: Database, idOrToken: string, actor: Actor) => boolean,
 ): Command {
   return databaseCommand(name, description)
-    .argument("<id>", "its ID, or the token itself")
-    .action((id: string, options: DatabaseOptions) => {
+    .argument("<id>", "its ID, the token itself, or - to read either from standard input")
+    .action(async (given: string, options: DatabaseOptions) => {
+      const id = given === "-" ? savedText(await readInput("-", 1024)).trim() : given;
       if (!withDatabase(options.db, (db, actor) => apply(db, id, actor)))
         throw new Error('There is no such token. See "server token list".');
     });

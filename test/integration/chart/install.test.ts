@@ -5,8 +5,9 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { CHART, isAllowed } from "../../cluster/chart.ts";
 import { ourCrd, startControlPlane } from "../../cluster/control-plane.ts";
 import { startKubelet } from "../../cluster/kubelet.ts";
+import { runCommand } from "../../support/command.ts";
 import { PREFIX } from "../../support/objects.ts";
-import { startOccson } from "../../support/occson.ts";
+import { startStore } from "../../support/store.ts";
 import { eventually } from "../../support/wait.ts";
 import { runAsProcess } from "./pod.ts";
 import { createNamespace, createTenant, createUser, RESTRICTED } from "./tenant.ts";
@@ -48,7 +49,7 @@ async function installMain() {
 }
 
 test("it installs with no value under `restricted`, upgrades its CRD, and uninstalls with no loss", async () => {
-  const occson = await startOccson();
+  const occson = await startStore();
   onTestFinished(occson.stop);
   await cluster.api.create({ kind: "Namespace", metadata: { name: "occson", labels: RESTRICTED } });
   const plainPod = {
@@ -76,9 +77,13 @@ test("it installs with no value under `restricted`, upgrades its CRD, and uninst
   const controller = await runAsProcess(cluster, "occson", spec.template.spec, { kubeconfig });
   onTestFinished(() => controller.stop());
   const tenant = await createTenant(cluster);
-  occson.save("/0.1.0/.env", "A=1\n");
-  const input = /<<EOF\n(.*)\nEOF/s.exec(notes)[1];
-  expect((await cluster.kubectl(["apply", "-n", tenant.namespace, "-f", "-"], { input })).stderr).toBe("");
+  writeFileSync(join(cluster.folder, ".env"), "A=1\n");
+  const create = /kubectl occson (create .*)/.exec(notes)[1].split(" ");
+  // The command finds the server's URL in the release.
+  const env = { OCCSON_API_URL: undefined, OCCSON_ACCESS_TOKEN: occson.token, KUBECONFIG: cluster.kubeconfig };
+  expect(await runCommand([...create, "-n", tenant.namespace], { env, cwd: cluster.folder })).toMatchObject({
+    code: 0,
+  });
   await tenant.reason("shop", "Synced");
   await controller.stop();
   const kept = async () => ({
