@@ -12,8 +12,8 @@ async function nodeProject() {
   const test = {
     name: "node",
     include: ["test/node/**/*.test.ts"],
-    // That file tests the project's own node, which another cluster replaces.
-    exclude: JSON.parse(asked ?? "{}").kubeconfig ? ["test/node/host.test.ts"] : [],
+    // These start a node of the project's own, which another cluster replaces.
+    exclude: JSON.parse(asked ?? "{}").kubeconfig ? ["test/node/{host,quickstart}.test.ts"] : [],
     globalSetup: "test/node/support/global-setup.ts",
     testTimeout: 480_000,
     hookTimeout: 300_000,
