@@ -23,12 +23,12 @@ export function testcontainers() {
 }
 
 /** Builds the Dockerfile. TEST_BUILD_IMAGE and TEST_RUNTIME_IMAGE replace its bases. */
-export async function buildImage() {
+export async function buildImage(root = ROOT) {
   const client = await (await testcontainers()).getContainerRuntimeClient();
   const name = `localhost/occson-operator:test-${randomUUID()}`;
   const buildargs = { BUILD_IMAGE: process.env.TEST_BUILD_IMAGE, RUNTIME_IMAGE: process.env.TEST_RUNTIME_IMAGE };
   // `GenericContainer.fromDockerfile` cannot name a network, and an engine with no bridge has only the host's.
-  await client.image.build(ROOT, { t: name, buildargs, networkmode: "host", forcerm: true });
+  await client.image.build(root, { t: name, buildargs, networkmode: "host", forcerm: true });
   const image = client.container.dockerode.getImage(name);
   const details = await image.inspect().catch((cause) => {
     throw new Error("The image did not build. DEBUG=testcontainers:build shows why.", { cause });

@@ -13,8 +13,8 @@ import { findProgram } from "./needs.ts";
 const { appVersion } = parse(readFileSync(join(CHART, "Chart.yaml"), "utf8"));
 
 /** Builds the Dockerfile into an archive, and returns the name that the image has there. */
-export async function saveOurImage(file) {
-  const image = await buildImage();
+export async function saveOurImage(file, root = undefined) {
+  const image = await buildImage(root);
   try {
     await pipeline(await image.save(), createWriteStream(file));
   } finally {

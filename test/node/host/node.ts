@@ -63,9 +63,12 @@ async function started(folder) {
   throw new Error(`The node did not start:\n${readdirSync(join(folder, "log")).map(tail).join("\n")}`);
 }
 
+/** Runs `ctr images …` on the node. */
+export const manageImages = (pid, ...args) =>
+  runOrThrow("nsenter", ["--target", pid, "--mount", "ctr", "-n", "k8s.io", "images", ...args]);
+
 async function loadImages(pid, folder, built) {
-  const ctr = (...args) =>
-    runOrThrow("nsenter", ["--target", pid, "--mount", "ctr", "-n", "k8s.io", "images", ...args]);
+  const ctr = (...args) => manageImages(pid, ...args);
   saveBusybox(join(folder, "busybox.tar"));
   for (const name of ["busybox.tar", "ours.tar"]) {
     await ctr("import", join(folder, name));
