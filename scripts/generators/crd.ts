@@ -16,17 +16,41 @@ export interface Schema {
 /** JSON Schema, less what a structural schema forbids. */
 function structural(schema: z.ZodType): Schema {
   const dropped = (key: string, value: unknown): boolean =>
-    ["$schema", "propertyNames"].includes(key) ||
+    // The only unions are durations, which `x-kubernetes-int-or-string` describes.
+    ["$schema", "propertyNames", "anyOf"].includes(key) ||
     (key === "additionalProperties" && value === false) ||
     (typeof value === "number" && Math.abs(value) === Number.MAX_SAFE_INTEGER);
-  // The schema's only unions are durations, and Kubernetes allows just this spelling of them.
-  const replace = (key: string, value: unknown): unknown =>
-    key === "anyOf" ? [{ type: "integer" }, { type: "string" }] : dropped(key, value) ? undefined : value;
+  const replace = (key: string, value: unknown): unknown => (dropped(key, value) ? undefined : value);
   return JSON.parse(JSON.stringify(z.toJSONSchema(schema), replace));
 }
 
 export const SPEC = structural(specSchema);
 export const STATUS = structural(statusSchema);
+
+/**
+ * `kubectl explain` calls a field with no `type` an Object, so a duration is declared a string. A bare 0 still passes:
+ * validation goes by `x-kubernetes-int-or-string`, and server-side apply takes any scalar for a string with a format.
+ * The format alone would let `1d` through, so the rule still decides. What the format refuses, such as `soon`, never
+ * reaches the rule, and is reported as not "of type duration".
+ */
+const DURATION = { type: "string", format: "duration" };
+
+/**
+ * The schema as the API server should have it. A failed `pattern` is reported as a regular expression, so each is left
+ * to the CEL rule beside it, which has a message.
+ */
+function forApiServer(schema: Schema): Schema {
+  const { pattern: _pattern, ...kept } = schema;
+  const { properties, items, additionalProperties } = schema;
+  const fields = Object.entries(properties ?? {}).map(([name, field]) => [name, forApiServer(field)]);
+  return {
+    ...(schema["x-kubernetes-int-or-string"] ? DURATION : {}),
+    ...kept,
+    ...(properties && { properties: Object.fromEntries(fields) }),
+    ...(items && { items: forApiServer(items) }),
+    ...(additionalProperties ? { additionalProperties: forApiServer(additionalProperties as Schema) } : {}),
+  };
+}
 
 const conditionColumn = (name: string, type: string, field: string, priority?: number): object => ({
   name,
@@ -72,13 +96,14 @@ export function crd(): { metadata: Record<string, unknown>; [field: string]: unk
           schema: {
             openAPIV3Schema: {
               type: "object",
-              description: "Keeps a Secret in step with encrypted documents in Occson.",
+              description:
+                "An OccsonDocument names encrypted configuration files (documents) in an Occson store. The controller decrypts them into a Secret, keeps that Secret up to date, and can restart the workloads that read it.",
               required: ["spec"],
               properties: {
                 apiVersion: { type: "string" },
                 kind: { type: "string" },
                 metadata: { type: "object" },
-                spec: SPEC,
+                spec: forApiServer(SPEC),
                 status: STATUS,
               },
             },

@@ -43,8 +43,17 @@ test.each([
   ["a misspelt kind", BASIC.replace("OccsonDocument", "OccsonDocumnet"), 'has no kind "OccsonDocumnet"'],
   ["a bad name", manifest("sources: [{ path: a }]", "My_Shop"), "metadata.name: must have only lower-case letters"],
   ["a bad key", manifest("sources: [{ path: a, key: a/b }]"), "key: must have only letters"],
-  ["a bad duration", manifest("sources: [{ path: a }]\n  refreshInterval: 1d"), "refreshInterval: must be"],
-  ["a bad timeout", manifest("sources: [{ path: a }]\n  rollout: { timeout: soon }"), "timeout: must be a duration"],
+  ["a bad duration", manifest("sources: [{ path: a }]\n  refreshInterval: 1d"), "so a day is 24h"],
+  [
+    "a bad timeout",
+    manifest("sources: [{ path: a }]\n  rollout: { timeout: soon }"),
+    "timeout: must be at least 1s, written as a duration",
+  ],
+  [
+    "a fraction for a duration",
+    manifest("sources: [{ path: a }]\n  refreshInterval: 1.5"),
+    "refreshInterval: must be 0, or",
+  ],
 ])("%s is refused in words, beside a good resource", async (_, input, words) => {
   const result = await render(`${BASIC}---\n${input}`, local("a/.env", "A=1"));
   expect(result).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining(words) });

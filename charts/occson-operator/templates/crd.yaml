@@ -58,7 +58,7 @@ spec:
       schema:
         openAPIV3Schema:
           type: object
-          description: Keeps a Secret in step with encrypted documents in Occson.
+          description: An OccsonDocument names encrypted configuration files (documents) in an Occson store. The controller decrypts them into a Secret, keeps that Secret up to date, and can restart the workloads that read it.
           required:
             - spec
           properties:
@@ -78,17 +78,21 @@ spec:
                       type: string
                       minLength: 1
                       maxLength: 253
-                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
-                      description: The name of a Secret in this namespace.
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                          message: must have only lower-case letters, digits, - and ., with a letter or digit at each end and beside each dot
+                      description: The name of a Secret in the same namespace as the resource.
                     key:
-                      description: "The key in that Secret. Default: `token`."
+                      description: The key to read in that Secret. The default is `token`.
                       type: string
                       minLength: 1
                       maxLength: 253
-                      pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                          message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
                   required:
                     - name
-                  description: The Occson access token. Trailing line ends are dropped.
+                  description: The Secret that holds the access token, with which the controller fetches the documents. It is required unless every source has its own. Line ends at the end of the token are ignored.
                 passphraseRef:
                   type: object
                   properties:
@@ -96,17 +100,21 @@ spec:
                       type: string
                       minLength: 1
                       maxLength: 253
-                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
-                      description: The name of a Secret in this namespace.
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                          message: must have only lower-case letters, digits, - and ., with a letter or digit at each end and beside each dot
+                      description: The name of a Secret in the same namespace as the resource.
                     key:
-                      description: "The key in that Secret. Default: `passphrase`."
+                      description: The key to read in that Secret. The default is `passphrase`.
                       type: string
                       minLength: 1
                       maxLength: 253
-                      pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                          message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
                   required:
                     - name
-                  description: The passphrase. Trailing line ends are dropped, spaces kept.
+                  description: The Secret that holds the passphrase, with which the controller decrypts the documents. It is required unless every source has its own. Line ends at the end of the passphrase are ignored, but spaces count.
                 fallbackPassphraseRef:
                   type: object
                   properties:
@@ -114,17 +122,21 @@ spec:
                       type: string
                       minLength: 1
                       maxLength: 253
-                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
-                      description: The name of a Secret in this namespace.
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                          message: must have only lower-case letters, digits, - and ., with a letter or digit at each end and beside each dot
+                      description: The name of a Secret in the same namespace as the resource.
                     key:
-                      description: "The key in that Secret. Default: `passphrase`."
+                      description: The key to read in that Secret. The default is `passphrase`.
                       type: string
                       minLength: 1
                       maxLength: 253
-                      pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                          message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
                   required:
                     - name
-                  description: Tried when `passphraseRef` does not open a source, so that a passphrase can change without a gap. Not for `binary`.
+                  description: The Secret that holds a second passphrase, which is tried when the first does not decrypt a document. It lets you change a passphrase with no failed sync in between. It is never tried for the format `binary`.
                 webhookSecretRef:
                   type: object
                   properties:
@@ -132,30 +144,32 @@ spec:
                       type: string
                       minLength: 1
                       maxLength: 253
-                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
-                      description: The name of a Secret in this namespace.
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                          message: must have only lower-case letters, digits, - and ., with a letter or digit at each end and beside each dot
+                      description: The name of a Secret in the same namespace as the resource.
                     key:
-                      description: "The key in that Secret. Default: `webhook-secret`."
+                      description: The key to read in that Secret. The default is `webhook-secret`.
                       type: string
                       minLength: 1
                       maxLength: 253
-                      pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                          message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
                   required:
                     - name
-                  description: Signing secrets, one a line, that let `POST /webhook/<namespace>` resync this resource.
+                  description: The Secret that holds webhook signing secrets, one on each line. A webhook to `POST /webhook/<namespace>` that is signed with one of them makes the controller fetch this resource's changed document at once.
                 refreshInterval:
-                  description: "How often to fetch: a Go-style duration, at least `1s`. `0` turns polling off. Default: `5m`."
-                  anyOf:
-                    - type: integer
-                    - type: string
+                  type: string
+                  format: duration
+                  description: How often the controller fetches the documents, as a duration of at least `1s`, such as `30s`, `5m` or `24h`. There is no unit for days. `0s` or `0` turns polling off. The default is `5m`.
                   x-kubernetes-int-or-string: true
-                  pattern: ^(0|([0-9]{1,5}(\.[0-9]{1,9})?(ns|us|µs|ms|s|m|h)){1,6})$
                   maxLength: 64
                   x-kubernetes-validations:
-                    - rule: "type(self) == int ? self == 0 : (duration(self) == duration('0s') || duration(self) >= duration('1s'))"
-                      message: must be 0, or a duration with a unit such as 30s or 5m, at least 1s
+                    - rule: "type(self) == int ? self == 0 : (self.matches(r'^(0|([0-9]{1,5}(\\.[0-9]{1,9})?(ns|us|µs|ms|s|m|h)){1,6})$') && (duration(self) == duration('0s') || duration(self) >= duration('1s')))"
+                      message: must be 0, or at least 1s, written as a duration such as 30s, 5m or 1h30m. The units are h, m, s, ms, us and ns, so a day is 24h, and a number has at most five digits
                 suspend:
-                  description: No fetches, writes or restarts while true.
+                  description: While this is true, the controller does not fetch the documents, write the Secret or restart workloads for this resource.
                   type: boolean
                 sources:
                   minItems: 1
@@ -168,10 +182,12 @@ spec:
                         type: string
                         minLength: 1
                         maxLength: 1024
-                        pattern: ^[^\x00-\x1f\x7f]*[^\x00-\x1f\x7f/]$
-                        description: "The document: `occson://a/b`, `/a/b`, `a/b`, or a full URL on an origin that the controller allows."
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[^\x00-\x1f\x7f]*[^\x00-\x1f\x7f/]$')
+                            message: "must name a document: no slash at the end, and no control character"
+                        description: The address of the document. `occson://a/b`, `/a/b` and `a/b` all name the document `/a/b` in the store that the controller uses. A full URL names another store, whose origin the controller must allow.
                       format:
-                        description: "`file` (text) and `binary` give one key, byte for byte. The others give a key for each entry. Default: `dotenv` for `.env`, `*.env` and `.env.*` in any letter case, else `file`."
+                        description: How to read the document. `file` (for text) and `binary` put the whole document into one key, byte for byte. The other formats give one key for each entry. The default is `dotenv` for a document named `.env`, `*.env` or `.env.*` in any letter case, and `file` for any other.
                         type: string
                         enum:
                           - dotenv
@@ -184,33 +200,37 @@ spec:
                           - file
                           - binary
                       key:
-                        description: "The key for `file` and `binary`. Default: the last part of the path."
+                        description: The key of the Secret that holds the document, if the format is `file` or `binary`. The default is the last part of the path.
                         type: string
                         minLength: 1
                         maxLength: 253
-                        pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                            message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
                       encoding:
-                        description: "A WHATWG label such as `windows-1252`, or a code page such as `cp932`. Default: UTF-8, or UTF-16 by its byte-order mark."
+                        description: The document's character encoding, as a WHATWG label such as `windows-1252` or a code page such as `cp932`. The default is UTF-8, or UTF-16 if the document starts with that byte-order mark.
                         type: string
                         minLength: 1
                         maxLength: 40
-                        pattern: ^[-A-Za-z0-9_.:]+$
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[-A-Za-z0-9_.:]+$')
+                            message: must be the name of an encoding, such as windows-1252
                       optional:
-                        description: A missing or empty document adds nothing instead of failing.
+                        description: If true, a missing or empty document adds no keys. Otherwise it fails the sync.
                         type: boolean
                       encryption:
-                        description: How the document was encrypted. It is never guessed.
+                        description: How the document was encrypted, if not in the way that Occson's own clients do it. The controller never guesses the scheme.
                         type: object
                         properties:
                           scheme:
-                            description: "How the key comes from the passphrase. Default: `BytesToKey`, which Occson's clients use."
+                            description: How the encryption key comes from the passphrase. The default is `BytesToKey`, which Occson's own clients use.
                             type: string
                             enum:
                               - BytesToKey
                               - PBKDF2
                               - IvPrefixed
                           digest:
-                            description: "Default: `md5` for BytesToKey, `sha256` for PBKDF2, `sha512` for IvPrefixed."
+                            description: The hash function that derives the encryption key. The default is `md5` for `BytesToKey`, `sha256` for `PBKDF2`, and `sha512` for `IvPrefixed`.
                             type: string
                             enum:
                               - md5
@@ -219,7 +239,7 @@ spec:
                               - sha384
                               - sha512
                           iterations:
-                            description: "Rounds of PBKDF2, at most a million. Default: 10000 for PBKDF2, 100000 for IvPrefixed."
+                            description: How many rounds derive the encryption key, up to a million. The default is 10000 for `PBKDF2` and 100000 for `IvPrefixed`. `BytesToKey` does not take this field.
                             type: integer
                             minimum: 1
                             maximum: 1000000
@@ -230,17 +250,21 @@ spec:
                                 type: string
                                 minLength: 1
                                 maxLength: 253
-                                pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
-                                description: The name of a Secret in this namespace.
+                                x-kubernetes-validations:
+                                  - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                                    message: must have only lower-case letters, digits, - and ., with a letter or digit at each end and beside each dot
+                                description: The name of a Secret in the same namespace as the resource.
                               key:
-                                description: "The key in that Secret. Default: `salt`."
+                                description: The key to read in that Secret. The default is `salt`.
                                 type: string
                                 minLength: 1
                                 maxLength: 253
-                                pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                                x-kubernetes-validations:
+                                  - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                                    message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
                             required:
                               - name
-                            description: The salt that IvPrefixed needs.
+                            description: The Secret that holds the salt. The scheme `IvPrefixed` needs it, and no other scheme takes it.
                         x-kubernetes-validations:
                           - rule: "!has(self.iterations) || (has(self.scheme) && self.scheme != 'BytesToKey')"
                             message: iterations needs the scheme PBKDF2 or IvPrefixed
@@ -253,17 +277,21 @@ spec:
                             type: string
                             minLength: 1
                             maxLength: 253
-                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
-                            description: The name of a Secret in this namespace.
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                                message: must have only lower-case letters, digits, - and ., with a letter or digit at each end and beside each dot
+                            description: The name of a Secret in the same namespace as the resource.
                           key:
-                            description: "The key in that Secret. Default: `token`."
+                            description: The key to read in that Secret. The default is `token`.
                             type: string
                             minLength: 1
                             maxLength: 253
-                            pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                                message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
                         required:
                           - name
-                        description: Overrides `spec.accessTokenRef` for this source.
+                        description: The Secret that holds this source's access token, in place of `spec.accessTokenRef`.
                       passphraseRef:
                         type: object
                         properties:
@@ -271,17 +299,21 @@ spec:
                             type: string
                             minLength: 1
                             maxLength: 253
-                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
-                            description: The name of a Secret in this namespace.
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                                message: must have only lower-case letters, digits, - and ., with a letter or digit at each end and beside each dot
+                            description: The name of a Secret in the same namespace as the resource.
                           key:
-                            description: "The key in that Secret. Default: `passphrase`."
+                            description: The key to read in that Secret. The default is `passphrase`.
                             type: string
                             minLength: 1
                             maxLength: 253
-                            pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                                message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
                         required:
                           - name
-                        description: Overrides `spec.passphraseRef` for this source.
+                        description: The Secret that holds this source's passphrase, in place of `spec.passphraseRef`.
                       fallbackPassphraseRef:
                         type: object
                         properties:
@@ -289,24 +321,28 @@ spec:
                             type: string
                             minLength: 1
                             maxLength: 253
-                            pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
-                            description: The name of a Secret in this namespace.
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                                message: must have only lower-case letters, digits, - and ., with a letter or digit at each end and beside each dot
+                            description: The name of a Secret in the same namespace as the resource.
                           key:
-                            description: "The key in that Secret. Default: `passphrase`."
+                            description: The key to read in that Secret. The default is `passphrase`.
                             type: string
                             minLength: 1
                             maxLength: 253
-                            pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                                message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
                         required:
                           - name
-                        description: Overrides `spec.fallbackPassphraseRef` for this source.
+                        description: The Secret that holds this source's fallback passphrase, in place of `spec.fallbackPassphraseRef`.
                       document:
-                        description: "Which of a YAML file's documents to read, from 1. Default: the only one."
+                        description: Which part to read of a YAML file that `---` divides into several, counted from 1. A file with one part does not need it.
                         type: integer
                         minimum: 1
                         maximum: 10000
                       select:
-                        description: "Names that lead to the mapping to read, such as `[production, database]`. Default: the top level."
+                        description: The names that lead to the nested mapping to read, such as `[production, database]`. By default the top level is read.
                         minItems: 1
                         maxItems: 64
                         type: array
@@ -315,41 +351,47 @@ spec:
                           minLength: 1
                           maxLength: 253
                       flatten:
-                        description: "A separator: with `_`, nested `db.host` becomes `db_host`. Without it a nested value is compact JSON."
+                        description: A separator that joins nested names into keys. With `_`, the value `host` inside `db` gets the key `db_host`. Without this field, a nested value is written as compact JSON.
                         type: string
                         minLength: 1
                         maxLength: 8
-                        pattern: ^[-._a-zA-Z0-9]+$
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[-._a-zA-Z0-9]+$')
+                            message: must have only letters, digits, -, _ and .
                       expand:
-                        description: Replaces `${NAME}` and `${NAME:-text}` with a key of this source or an earlier one, never the environment. `$${` gives `${`.
+                        description: If true, `${NAME}` and `${NAME:-text}` in a value are replaced with the value of a key from this source or an earlier one. The environment is never read. Write `$${` for a literal `${`.
                         type: boolean
                       stripPrefix:
-                        description: Removed from the keys that start with it.
+                        description: Text to remove from the start of each key that starts with it.
                         type: string
                         minLength: 1
                         maxLength: 253
                       keyCase:
-                        description: "Respells every key: `apiKey` becomes `API_KEY` (`UpperSnake`), `api_key` (`LowerSnake`) or `api-key` (`Kebab`)."
+                        description: Changes the spelling of every key. `apiKey` becomes `API_KEY` with `UpperSnake`, `api_key` with `LowerSnake`, and `api-key` with `Kebab`.
                         type: string
                         enum:
                           - UpperSnake
                           - LowerSnake
                           - Kebab
                       rename:
-                        description: A map of old key to new key, after `stripPrefix` and `keyCase`.
+                        description: Renames keys. Each entry maps a key, as it is spelt after `stripPrefix` and `keyCase`, to its new name.
                         type: object
                         additionalProperties:
                           type: string
                           minLength: 1
                           maxLength: 253
-                          pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                          x-kubernetes-validations:
+                            - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                              message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
                         maxProperties: 256
                       prefix:
-                        description: Put before every key of this source, after `rename`.
+                        description: Text to put before every key of this source. It is added after `rename`.
                         type: string
                         minLength: 1
                         maxLength: 253
-                        pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                            message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
                     required:
                       - path
                     x-kubernetes-validations:
@@ -367,19 +409,21 @@ spec:
                         message: the format binary takes no encoding
                       - rule: "!has(self.fallbackPassphraseRef) || !has(self.format) || self.format != 'binary'"
                         message: the format binary takes no fallbackPassphraseRef, because a wrong passphrase can pass
-                  description: "1 to 32 documents, merged in order: the later wins. All succeed or nothing is written."
+                  description: The documents to read, from 1 to 32 of them. Their keys are merged in order, so a later source overrides an earlier one. If any source fails, the Secret is not changed.
                 target:
-                  description: The Secret to write.
+                  description: The Secret that the controller writes, and which keys go into it.
                   type: object
                   properties:
                     name:
-                      description: "The Secret's name. Default: the resource's. After a rename, the old owned Secret goes once the new one exists."
+                      description: The name of the Secret. The default is the name of the resource. If you change it, the controller creates the new Secret, and then deletes the old one if the resource owns it.
                       type: string
                       minLength: 1
                       maxLength: 253
-                      pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                          message: must have only lower-case letters, digits, - and ., with a letter or digit at each end and beside each dot
                     type:
-                      description: "The Secret's type. Default: `Opaque`. Kubernetes cannot change the type of a Secret that exists."
+                      description: The type of the Secret. The default is `Opaque`. Kubernetes cannot change the type of a Secret that already exists.
                       type: string
                       minLength: 1
                       maxLength: 253
@@ -387,12 +431,14 @@ spec:
                         - rule: '!(self in ["kubernetes.io/service-account-token","bootstrap.kubernetes.io/token"])'
                           message: service-account and bootstrap tokens cannot be written
                     labels:
-                      description: Labels for the Secret. The resource's own are never copied.
+                      description: Labels to put on the Secret. The resource's own labels are never copied to it.
                       type: object
                       additionalProperties:
                         type: string
                         maxLength: 63
-                        pattern: ^([A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?)?$
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^([A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?)?$')
+                            message: must have only letters, digits, -, _ and ., with a letter or digit at each end
                       maxProperties: 64
                       x-kubernetes-validations:
                         - rule: self.all(k, !k.startsWith('secrets.occson.com/'))
@@ -400,7 +446,7 @@ spec:
                         - rule: self.all(k, k.matches(r'^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$'))
                           message: each key must be a qualified name such as example.com/team
                     annotations:
-                      description: Annotations for the Secret. The resource's own are never copied.
+                      description: Annotations to put on the Secret. The resource's own annotations are never copied to it.
                       type: object
                       additionalProperties:
                         type: string
@@ -412,7 +458,7 @@ spec:
                         - rule: self.all(k, k.matches(r'^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$'))
                           message: each key must be a qualified name such as example.com/team
                     include:
-                      description: "Globs over the merged keys: only those that match one are written."
+                      description: Glob patterns, such as `DB_*`. Of the sources' keys, only those that match one of the patterns are written to the Secret. By default all are.
                       minItems: 1
                       maxItems: 64
                       type: array
@@ -421,7 +467,7 @@ spec:
                         minLength: 1
                         maxLength: 253
                     exclude:
-                      description: "Globs over the merged keys: those that match one are not written."
+                      description: Glob patterns. A source's key that matches one of them is not written to the Secret.
                       maxItems: 64
                       type: array
                       items:
@@ -429,7 +475,7 @@ spec:
                         minLength: 1
                         maxLength: 253
                     template:
-                      description: Extra keys, such as `postgres://{{ `{{` }} USER }}:{{ `{{` }} PASSWORD | urlencode }}@db`. Each sees all merged keys.
+                      description: Extra keys for the Secret, each with a template for its value, such as `postgres://{{ `{{` }} USER }}:{{ `{{` }} PASSWORD | urlencode }}@db`. A template can use every key of the sources, even one that `include` or `exclude` leaves out.
                       type: object
                       additionalProperties:
                         type: string
@@ -437,9 +483,9 @@ spec:
                       maxProperties: 64
                       x-kubernetes-validations:
                         - rule: self.all(k, k.size() <= 253 && k.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$'))
-                          message: each key must be a valid Secret key
+                          message: "each key must be a valid Secret key: up to 253 letters, digits, -, _ and ., and neither a lone dot nor starting with two"
                     files:
-                      description: Up to 16 extra keys, each a file that holds merged keys. Each sees all of them, as a template does.
+                      description: Up to 16 extra keys for the Secret, each of which holds the sources' keys and values as one file. A file can hold every key of the sources, even one that `target.include` or `target.exclude` leaves out.
                       maxItems: 16
                       type: array
                       items:
@@ -449,8 +495,10 @@ spec:
                             type: string
                             minLength: 1
                             maxLength: 253
-                            pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
-                            description: The Secret's key that holds the file, such as `app.json`.
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                                message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
+                            description: The key of the Secret that holds the file, such as `app.json`.
                           format:
                             type: string
                             enum:
@@ -458,9 +506,9 @@ spec:
                               - json
                               - yaml
                               - properties
-                            description: "`dotenv`, `json`, `yaml` or `properties`."
+                            description: The format in which the file is written.
                           include:
-                            description: "Globs over the merged keys: only those that match one are in the file."
+                            description: Glob patterns, such as `DB_*`. Only the keys that match one of them go into the file. By default all keys do.
                             minItems: 1
                             maxItems: 64
                             type: array
@@ -469,7 +517,7 @@ spec:
                               minLength: 1
                               maxLength: 253
                           exclude:
-                            description: "Globs over the merged keys: those that match one are not in the file."
+                            description: Glob patterns. A key that matches one of them is left out of the file.
                             maxItems: 64
                             type: array
                             items:
@@ -483,16 +531,18 @@ spec:
                         - rule: self.all(a, self.exists_one(b, b.key == a.key))
                           message: each file needs a key of its own
                     requiredKeys:
-                      description: The Secret is not written unless these keys exist and are not empty.
+                      description: Keys that the Secret must have. If one of them is missing or empty, the sync fails and the Secret is not changed.
                       maxItems: 256
                       type: array
                       items:
                         type: string
                         minLength: 1
                         maxLength: 253
-                        pattern: ^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^\.?[-_a-zA-Z0-9][-._a-zA-Z0-9]*$')
+                            message: must have only letters, digits, -, _ and ., and be neither a lone dot nor start with two
                     creationPolicy:
-                      description: "`Owner` (default): deleted with the resource. `Orphan`: outlives it. `Merge`: writes only its own keys into a Secret that exists."
+                      description: How much of the Secret belongs to the resource. With `Owner`, the default, the resource writes the whole Secret, which is deleted with it. With `Orphan`, it writes the whole Secret, which stays when the resource is deleted. With `Merge`, it writes only its own keys into a Secret that already exists.
                       type: string
                       enum:
                         - Owner
@@ -502,72 +552,69 @@ spec:
                     - rule: "!has(self.files) || !has(self.template) || self.files.all(f, !(f.key in self.template))"
                       message: a file and a template cannot have the same key
                 rollout:
-                  description: How workloads restart when a key that they read changes.
+                  description: How the controller restarts workloads when a key that they read changes.
                   type: object
                   properties:
                     auto:
-                      description: "Restart every workload that reads a changed key, unless it opts out. Default: only those that opt in."
+                      description: 'If true, every workload that reads a changed key is restarted, unless it has the annotation `secrets.occson.com/restart: "false"`. By default, only workloads that set that annotation to `"true"` are restarted.'
                       type: boolean
                     debounce:
-                      description: "Quiet time before a restart. A stream of changes waits ten times that at most. Default: `2s`."
-                      anyOf:
-                        - type: integer
-                        - type: string
+                      type: string
+                      format: duration
+                      description: How long the Secret must stay unchanged before restarts begin, so that several quick changes cause one restart. If changes keep coming, restarts begin after ten times this duration. The default is `2s`.
                       x-kubernetes-int-or-string: true
-                      pattern: ^(0|([0-9]{1,5}(\.[0-9]{1,9})?(ns|us|µs|ms|s|m|h)){1,6})$
                       maxLength: 64
                       x-kubernetes-validations:
-                        - rule: "type(self) == int ? self == 0 : (duration(self) == duration('0s') || duration(self) >= duration('0s'))"
-                          message: must be 0, or a duration with a unit such as 30s or 5m
+                        - rule: "type(self) == int ? self == 0 : (self.matches(r'^(0|([0-9]{1,5}(\\.[0-9]{1,9})?(ns|us|µs|ms|s|m|h)){1,6})$') && (duration(self) == duration('0s') || duration(self) >= duration('0s')))"
+                          message: must be 0, or a duration such as 30s, 5m or 1h30m. The units are h, m, s, ms, us and ns, so a day is 24h, and a number has at most five digits
                     maxParallel:
-                      description: "Workloads rolling at once, in name order. The next starts when one is healthy. Default: no limit."
+                      description: How many workloads may restart at the same time. They go in order of name, and the next one starts when an earlier one is healthy. By default there is no limit.
                       type: integer
                       minimum: 1
                       maximum: 10000
                     timeout:
-                      description: "When a workload's rollout counts as failed, if Kubernetes has not said so sooner. Default: `10m`."
+                      description: How long a restarted workload has to become ready before it counts as failed, unless Kubernetes reports a failure sooner. It is a duration of at least `1s`. The default is `10m`.
                       type: string
                       minLength: 1
                       maxLength: 64
-                      pattern: ^(0|([0-9]{1,5}(\.[0-9]{1,9})?(ns|us|µs|ms|s|m|h)){1,6})$
                       x-kubernetes-validations:
-                        - rule: duration(self) >= duration('1s')
-                          message: must be at least 1s
+                        - rule: self.matches(r'^(0|([0-9]{1,5}(\.[0-9]{1,9})?(ns|us|µs|ms|s|m|h)){1,6})$') && duration(self) >= duration('1s')
+                          message: must be at least 1s, written as a duration such as 30s, 5m or 1h30m. The units are h, m, s, ms, us and ns, so a day is 24h, and a number has at most five digits
                     healthyFor:
-                      description: "How long a workload's new pods must stay ready before it counts as healthy. It fails after `timeout` plus this. `0s` also turns off the early failure of pods that keep crashing or lack a key. Default: `10s`."
-                      anyOf:
-                        - type: integer
-                        - type: string
+                      type: string
+                      format: duration
+                      description: How long a workload's new pods must stay ready before it counts as healthy. A workload that is not healthy after `timeout` plus this duration has failed. With `0s`, pods that keep crashing or lack a key no longer fail the workload early. The default is `10s`.
                       x-kubernetes-int-or-string: true
-                      pattern: ^(0|([0-9]{1,5}(\.[0-9]{1,9})?(ns|us|µs|ms|s|m|h)){1,6})$
                       maxLength: 64
                       x-kubernetes-validations:
-                        - rule: "type(self) == int ? self == 0 : (duration(self) == duration('0s') || duration(self) >= duration('0s'))"
-                          message: must be 0, or a duration with a unit such as 30s or 5m
+                        - rule: "type(self) == int ? self == 0 : (self.matches(r'^(0|([0-9]{1,5}(\\.[0-9]{1,9})?(ns|us|µs|ms|s|m|h)){1,6})$') && (duration(self) == duration('0s') || duration(self) >= duration('0s')))"
+                          message: must be 0, or a duration such as 30s, 5m or 1h30m. The units are h, m, s, ms, us and ns, so a day is 24h, and a number has at most five digits
                     strategy:
-                      description: "`InPlace` (default) writes the Secret and then restarts its readers. `Canary` tries new content on new pods first, and writes the Secret last."
+                      description: How new content reaches the pods. `InPlace`, the default, writes the Secret and then restarts the workloads that read it. `Canary` tries the content on new pods first, and writes the Secret only when they are healthy.
                       type: string
                       enum:
                         - InPlace
                         - Canary
                     onFailure:
-                      description: "`Halt` (default) starts no more restarts. `Rollback` also restores the last content that rolled out well."
+                      description: What happens when a restarted workload fails. `Halt`, the default, starts no more restarts. `Rollback` also restores the last content that rolled out successfully.
                       type: string
                       enum:
                         - Halt
                         - Rollback
                 revisionHistoryLimit:
-                  description: "How many earlier contents to keep in the cluster, at most 50. Default: 3."
+                  description: How many revisions (earlier contents of the Secret) to keep in the cluster, up to 50. The default is 3.
                   type: integer
                   minimum: 0
                   maximum: 50
                 revisionLabels:
-                  description: Labels for the revisions that are kept from now on. They never get `target.labels`.
+                  description: Labels for the Secrets in which revisions are kept from now on. Those Secrets never get `target.labels`.
                   type: object
                   additionalProperties:
                     type: string
                     maxLength: 63
-                    pattern: ^([A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?)?$
+                    x-kubernetes-validations:
+                      - rule: self.matches(r'^([A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?)?$')
+                        message: must have only letters, digits, -, _ and ., with a letter or digit at each end
                   maxProperties: 64
                   x-kubernetes-validations:
                     - rule: self.all(k, !k.startsWith('secrets.occson.com/'))
@@ -575,7 +622,7 @@ spec:
                     - rule: self.all(k, k.matches(r'^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?[A-Za-z0-9]([-A-Za-z0-9_.]{0,61}[A-Za-z0-9])?$'))
                       message: each key must be a qualified name such as example.com/team
                 pinnedRevision:
-                  description: Serve this kept revision, whatever Occson holds.
+                  description: The number of a kept revision to put in the Secret. While this is set, the documents are not fetched.
                   type: integer
                   minimum: 1
               required:
@@ -593,20 +640,20 @@ spec:
               properties:
                 observedGeneration:
                   default: -1
-                  description: The last generation that was tried.
+                  description: The `metadata.generation` that the controller last tried to sync, or -1 before its first try.
                   type: integer
                 conditions:
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
-                  description: The resource's state, in the form that kstatus reads.
+                  description: The state of the resource, as standard conditions that `kubectl wait`, Helm and Flux can read.
                   type: array
                   items:
                     type: object
                     properties:
                       type:
                         type: string
-                        description: "`Ready`, `RolledOut`, and `Reconciling` or `Stalled` while true."
+                        description: The kind of condition. `Ready` is about the Secret, and `RolledOut` about the restarts. `Reconciling` and `Stalled` are present only while they are true.
                       status:
                         type: string
                         enum:
@@ -616,17 +663,17 @@ spec:
                         description: Whether the condition holds.
                       reason:
                         type: string
-                        description: The cause, in one word.
+                        description: The cause of the condition's status, as one word that programs can match.
                       message:
                         type: string
-                        description: What is wrong and what to do.
+                        description: An explanation for people. After a failure it says what is wrong and what to do.
                       observedGeneration:
-                        description: The generation that this was judged on.
+                        description: The `metadata.generation` of the resource when the condition was set.
                         type: integer
                       lastTransitionTime:
                         type: string
                         format: date-time
-                        description: When `status` last changed.
+                        description: The time at which the condition's `status` last changed.
                     required:
                       - type
                       - status
@@ -634,56 +681,56 @@ spec:
                       - message
                       - lastTransitionTime
                 secretName:
-                  description: The Secret that was last written.
+                  description: The name of the Secret that the controller last wrote.
                   type: string
                 secretUID:
-                  description: That Secret's UID.
+                  description: The UID of the Secret that the controller last wrote.
                   type: string
                 revision:
-                  description: Counts changes of content from 1. A rollback or pin takes a new number.
+                  description: The number of the revision that the Secret holds. It starts at 1, and rises with each change of content, including a rollback or a pin.
                   type: integer
                 digest:
-                  description: A keyed digest of the content, which tells an edit from a change.
+                  description: A keyed hash of the content, by which the controller tells an edit of the Secret from a change of the documents.
                   type: string
                 lastChangeTime:
-                  description: When the content last changed.
+                  description: The time at which the Secret's content last changed.
                   type: string
                   format: date-time
                 keyCount:
-                  description: How many keys this resource writes.
+                  description: How many keys this resource writes to the Secret.
                   type: integer
                 lastHandledRequest:
-                  description: The last `requested-at` annotation that was tried.
+                  description: The last value of the `requested-at` annotation that the controller acted on, whatever the result.
                   type: string
                 lastHandledRetry:
-                  description: The last `retry-at` annotation that was tried.
+                  description: The last value of the `retry-at` annotation that the controller acted on, whatever the result.
                   type: string
                 warnings:
-                  description: At most 20 things that need a look, though they stop nothing.
+                  description: Up to 20 possible mistakes that someone should look at. A warning does not stop the sync.
                   type: array
                   items:
                     type: object
                     properties:
                       source:
                         type: string
-                        description: The source's path, or the Secret or field that it is about.
+                        description: "What the warning is about: the path of a source, a Secret, or a field of the spec."
                       reason:
-                        description: The cause in one word, unless it is about a document.
+                        description: The cause, as one word. A warning about a document's content has none.
                         type: string
                       line:
-                        description: The line in the document.
+                        description: The number of the line in the document that the warning is about.
                         type: integer
                       message:
                         type: string
-                        description: What is amiss, and what to do.
+                        description: What may be wrong, and what to do about it.
                     required:
                       - source
                       - message
                 warningCount:
-                  description: How many there are, for `kubectl get`.
+                  description: The number of warnings, which `kubectl get` shows.
                   type: integer
                 history:
-                  description: The current revision and the kept ones, newest first.
+                  description: The current revision and the earlier ones that are kept, newest first.
                   type: array
                   items:
                     type: object
@@ -694,40 +741,40 @@ spec:
                       time:
                         type: string
                         format: date-time
-                        description: When it was first served.
+                        description: The time at which the revision was first written to the Secret.
                       added:
-                        description: Keys that it added.
+                        description: The keys that this revision added.
                         type: array
                         items:
                           type: string
                       changed:
-                        description: Keys that it changed.
+                        description: The keys whose values this revision changed.
                         type: array
                         items:
                           type: string
                       removed:
-                        description: Keys that it removed.
+                        description: The keys that this revision removed.
                         type: array
                         items:
                           type: string
                       omitted:
-                        description: "How many more keys it touched: each list holds at most 20."
+                        description: How many keys are left out of `added`, `changed` and `removed`, each of which lists at most 20.
                         type: integer
                       restores:
-                        description: The revision that a rollback or pin took this content from.
+                        description: The earlier revision that this one is a copy of, if a rollback or a pin made it.
                         type: integer
                       adopted:
-                        description: This is the data that the Secret had before the resource replaced it.
+                        description: True if this revision holds the data that the Secret had before the resource adopted it.
                         type: boolean
                     required:
                       - revision
                       - time
                 refused:
-                  description: Content that was rolled back, and is not served again until `retry-at` changes.
+                  description: Content that was rolled back. The controller does not write it again until the `retry-at` annotation changes.
                   type: object
                   properties:
                     retry:
-                      description: The `retry-at` annotation when the last one was refused.
+                      description: The value that the `retry-at` annotation had at the latest rollback.
                       type: string
                     contents:
                       type: array
@@ -736,52 +783,52 @@ spec:
                         properties:
                           revision:
                             type: integer
-                            description: The revision that was rolled back.
+                            description: The number of the revision that was rolled back.
                           digest:
                             type: string
-                            description: Its keyed digest.
+                            description: A keyed hash of that revision's content, by which the controller recognises the content if it comes again.
                           cause:
                             type: string
-                            description: The workload that failed with it.
+                            description: The workload that failed with this content.
                           alongside:
-                            description: Other resources whose changes the failing pods had too.
+                            description: The other resources whose changes the failing pods also had.
                             type: array
                             items:
                               type: string
                           assumed:
-                            description: The digest was lost, and is that of what Occson held afterwards.
+                            description: True if the original hash was lost, and `digest` is that of the content which the store held afterwards.
                             type: boolean
                         required:
                           - revision
                           - digest
                           - cause
-                      description: At most 16, newest first.
+                      description: The contents that were rolled back, newest first. At most 16 are remembered.
                   required:
                     - contents
                 candidate:
-                  description: Under `Canary`, the content that new pods are trying.
+                  description: The new content that pods are trying before the Secret gets it. Only the strategy `Canary` has a candidate.
                   type: object
                   properties:
                     revision:
                       type: integer
-                      description: The revision that is being tried.
+                      description: The number of the revision that is being tried.
                     secretName:
                       type: string
-                      description: The immutable Secret that holds it.
+                      description: The name of the immutable Secret that holds the candidate.
                     mark:
                       type: string
-                      description: A pod that is made with this mark reads the candidate in place of the target.
+                      description: The candidate's identifier. A new pod that has it in the annotation `secrets.occson.com/candidates` reads the candidate in place of the resource's Secret.
                   required:
                     - revision
                     - secretName
                     - mark
                 rollout:
-                  description: The latest restarts.
+                  description: The progress of the restarts that the latest change caused.
                   type: object
                   properties:
                     revision:
                       type: integer
-                      description: The revision that is rolling out.
+                      description: The number of the revision that is being rolled out.
                     phase:
                       type: string
                       enum:
@@ -789,9 +836,9 @@ spec:
                         - Complete
                         - Unverified
                         - Failed
-                      description: The reason of the `RolledOut` condition.
+                      description: How far the rollout has come. It is the same as the reason of the `RolledOut` condition.
                     halted:
-                      description: A workload failed, so no more restarts start.
+                      description: True if a workload has failed, so that the controller starts no more restarts.
                       type: boolean
                     workloads:
                       type: array
@@ -800,7 +847,7 @@ spec:
                         properties:
                           kind:
                             type: string
-                            description: "`Deployment`, `StatefulSet`, `DaemonSet`, or Argo's `Rollout`."
+                            description: "The workload's kind: `Deployment`, `StatefulSet`, `DaemonSet`, or `Rollout` for an Argo Rollout."
                           name:
                             type: string
                             description: The workload's name.
@@ -813,64 +860,64 @@ spec:
                               - Failed
                               - Skipped
                               - Unknown
-                            description: "`Pending`, `Progressing`, `Healthy`, `Failed`, `Skipped` for one that nothing waits for, or `Unknown` where the controller cannot tell."
+                            description: How far the workload's restart has come. `Pending` means that it has not begun, `Skipped` that the rollout does not wait for this workload, and `Unknown` that the controller cannot tell which values the pods have or how they fare.
                           message:
-                            description: Why it is in that state.
+                            description: The reason why the workload is in that state.
                             type: string
                           turn:
-                            description: What the controller remembers of an open turn. Its fields may change between releases.
+                            description: The controller's own notes on this workload's restart, which let it carry on after a crash. These fields may change between releases.
                             type: object
                             properties:
                               revision:
                                 type: integer
-                                description: The revision that the turn is for.
+                                description: The revision for which the workload is being restarted.
                               at:
                                 type: integer
-                                description: When its time began to run.
+                                description: The time from which `rollout.timeout` is counted, in milliseconds since 1970.
                               marker:
-                                description: What the controller set on the pod template.
+                                description: The value that the controller set on the pod template to restart the workload.
                                 type: string
                               release:
                                 type: string
-                                description: A hash of the rest of that template.
+                                description: A hash of the rest of the pod template, which shows whether someone else changes it.
                               repeated:
-                                description: It was restarted a second time, since some pod had missed the change.
+                                description: True if the workload was restarted a second time, because one of its pods had missed the change.
                                 type: boolean
                               skipped:
-                                description: Why nothing waits for it.
+                                description: The reason why the rollout does not wait for this workload.
                                 type: string
                               foreign:
-                                description: Someone has changed the template since.
+                                description: True if someone else has changed the pod template since the restart began.
                                 type: boolean
                               trouble:
-                                description: A new pod was not well at the last look.
+                                description: True if a new pod was unhealthy when the controller last checked.
                                 type: boolean
                               blockedAt:
-                                description: Since when a new pod has lacked its configuration.
+                                description: The time since which a new pod has lacked its configuration, in milliseconds since 1970.
                                 type: integer
                               readyAt:
-                                description: Since when all pods have been ready.
+                                description: The time since which all pods have been ready, in milliseconds since 1970.
                                 type: integer
                               readyMark:
-                                description: The pods' own latest time of becoming ready.
+                                description: The latest time at which a pod became ready by its own status, in milliseconds since 1970.
                                 type: integer
                               flapped:
-                                description: A new pod has lost its readiness.
+                                description: True if a new pod was ready and then lost its readiness.
                                 type: boolean
                               provenAt:
-                                description: Since when the pods that first proved healthy had been ready.
+                                description: The time since which the pods that first proved healthy had been ready, in milliseconds since 1970.
                                 type: integer
                               paused:
-                                description: An Argo Rollout is between two steps.
+                                description: True if the workload is an Argo Rollout that is paused between two of its steps.
                                 type: boolean
                               stopped:
-                                description: A person stopped it, and whether the content is suspect.
+                                description: Set if someone stopped the restart. It is `blamed` if the new content is the suspected cause, and `blameless` if not.
                                 type: string
                                 enum:
                                   - blamed
                                   - blameless
                               others:
-                                description: The other resources whose changes its failing pods have.
+                                description: The other resources whose changes the workload's failing pods also have.
                                 type: array
                                 items:
                                   type: string
@@ -882,7 +929,7 @@ spec:
                           - kind
                           - name
                           - state
-                      description: The workloads that read a changed key, in the order of their turns.
+                      description: The workloads that read a changed key, in the order in which they restart.
                   required:
                     - revision
                     - phase

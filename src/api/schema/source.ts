@@ -1,25 +1,34 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: the text shows the syntax of `expand`
 import { z } from "zod";
 import { DEFAULTS, DOTENV_NAME } from "../defaults.ts";
-import { mapOf, type Rule, secretKey, secretRef, text, withRules } from "./parts.ts";
+import { mapOf, matching, type Rule, secretKey, secretRef, text, withRules } from "./parts.ts";
 
 const encryption = withRules(
   z.strictObject({
     scheme: z
       .enum(["BytesToKey", "PBKDF2", "IvPrefixed"])
       .optional()
-      .describe("How the key comes from the passphrase. Default: `BytesToKey`, which Occson's clients use."),
+      .describe(
+        "How the encryption key comes from the passphrase. The default is `BytesToKey`, which Occson's own clients use.",
+      ),
     digest: z
       .enum(["md5", "sha1", "sha256", "sha384", "sha512"])
       .optional()
-      .describe("Default: `md5` for BytesToKey, `sha256` for PBKDF2, `sha512` for IvPrefixed."),
+      .describe(
+        "The hash function that derives the encryption key. The default is `md5` for `BytesToKey`, `sha256` for `PBKDF2`, and `sha512` for `IvPrefixed`.",
+      ),
     iterations: z
       .int()
       .min(1)
       .max(1_000_000)
       .optional()
-      .describe("Rounds of PBKDF2, at most a million. Default: 10000 for PBKDF2, 100000 for IvPrefixed."),
-    saltRef: secretRef("The salt that IvPrefixed needs.", DEFAULTS.saltKey).optional(),
+      .describe(
+        "How many rounds derive the encryption key, up to a million. The default is 10000 for `PBKDF2` and 100000 for `IvPrefixed`. `BytesToKey` does not take this field.",
+      ),
+    saltRef: secretRef(
+      "The Secret that holds the salt. The scheme `IvPrefixed` needs it, and no other scheme takes it.",
+      DEFAULTS.saltKey,
+    ).optional(),
   }),
   {
     cel: "!has(self.iterations) || (has(self.scheme) && self.scheme != 'BytesToKey')",
@@ -53,32 +62,49 @@ const isWhole = ({ format, path }: { format?: string; path: string }): boolean =
 
 export const sourceSchema = withRules(
   z.strictObject({
-    path: text(1024)
-      .regex(
-        // biome-ignore lint/suspicious/noControlCharactersInRegex: refusing them is the point
-        /^[^\x00-\x1f\x7f]*[^\x00-\x1f\x7f/]$/,
-        "must name a document: no slash at the end, and no control character",
-      )
-      .describe("The document: `occson://a/b`, `/a/b`, `a/b`, or a full URL on an origin that the controller allows."),
+    path: matching(
+      text(1024),
+      // biome-ignore lint/suspicious/noControlCharactersInRegex: refusing them is the point
+      /^[^\x00-\x1f\x7f]*[^\x00-\x1f\x7f/]$/,
+      "must name a document: no slash at the end, and no control character",
+    ).describe(
+      "The address of the document. `occson://a/b`, `/a/b` and `a/b` all name the document `/a/b` in the store that the controller uses. A full URL names another store, whose origin the controller must allow.",
+    ),
     format: z
       .enum(["dotenv", "dotenv-literal", "json", "yaml", "toml", "properties", "ini", "file", "binary"])
       .optional()
       .describe(
-        "`file` (text) and `binary` give one key, byte for byte. The others give a key for each entry. Default: `dotenv` for `.env`, `*.env` and `.env.*` in any letter case, else `file`.",
+        "How to read the document. `file` (for text) and `binary` put the whole document into one key, byte for byte. The other formats give one key for each entry. The default is `dotenv` for a document named `.env`, `*.env` or `.env.*` in any letter case, and `file` for any other.",
       ),
-    key: secretKey.optional().describe("The key for `file` and `binary`. Default: the last part of the path."),
-    encoding: text(40)
-      .regex(/^[-A-Za-z0-9_.:]+$/, "must be the name of an encoding, such as windows-1252")
+    key: secretKey
       .optional()
       .describe(
-        "A WHATWG label such as `windows-1252`, or a code page such as `cp932`. Default: UTF-8, or UTF-16 by its byte-order mark.",
+        "The key of the Secret that holds the document, if the format is `file` or `binary`. The default is the last part of the path.",
       ),
-    optional: z.boolean().optional().describe("A missing or empty document adds nothing instead of failing."),
-    encryption: encryption.optional().describe("How the document was encrypted. It is never guessed."),
-    accessTokenRef: secretRef("Overrides `spec.accessTokenRef` for this source.", DEFAULTS.tokenKey).optional(),
-    passphraseRef: secretRef("Overrides `spec.passphraseRef` for this source.", DEFAULTS.passphraseKey).optional(),
+    encoding: matching(text(40), /^[-A-Za-z0-9_.:]+$/, "must be the name of an encoding, such as windows-1252")
+      .optional()
+      .describe(
+        "The document's character encoding, as a WHATWG label such as `windows-1252` or a code page such as `cp932`. The default is UTF-8, or UTF-16 if the document starts with that byte-order mark.",
+      ),
+    optional: z
+      .boolean()
+      .optional()
+      .describe("If true, a missing or empty document adds no keys. Otherwise it fails the sync."),
+    encryption: encryption
+      .optional()
+      .describe(
+        "How the document was encrypted, if not in the way that Occson's own clients do it. The controller never guesses the scheme.",
+      ),
+    accessTokenRef: secretRef(
+      "The Secret that holds this source's access token, in place of `spec.accessTokenRef`.",
+      DEFAULTS.tokenKey,
+    ).optional(),
+    passphraseRef: secretRef(
+      "The Secret that holds this source's passphrase, in place of `spec.passphraseRef`.",
+      DEFAULTS.passphraseKey,
+    ).optional(),
     fallbackPassphraseRef: secretRef(
-      "Overrides `spec.fallbackPassphraseRef` for this source.",
+      "The Secret that holds this source's fallback passphrase, in place of `spec.fallbackPassphraseRef`.",
       DEFAULTS.passphraseKey,
     ).optional(),
     document: z
@@ -86,36 +112,41 @@ export const sourceSchema = withRules(
       .min(1)
       .max(10_000)
       .optional()
-      .describe("Which of a YAML file's documents to read, from 1. Default: the only one."),
+      .describe(
+        "Which part to read of a YAML file that `---` divides into several, counted from 1. A file with one part does not need it.",
+      ),
     select: z
       .array(text(253))
       .min(1)
       .max(64)
       .optional()
-      .describe("Names that lead to the mapping to read, such as `[production, database]`. Default: the top level."),
-    flatten: text(8)
-      .regex(/^[-._a-zA-Z0-9]+$/, "must have only letters, digits, -, _ and .")
+      .describe(
+        "The names that lead to the nested mapping to read, such as `[production, database]`. By default the top level is read.",
+      ),
+    flatten: matching(text(8), /^[-._a-zA-Z0-9]+$/, "must have only letters, digits, -, _ and .")
       .optional()
       .describe(
-        "A separator: with `_`, nested `db.host` becomes `db_host`. Without it a nested value is compact JSON.",
+        "A separator that joins nested names into keys. With `_`, the value `host` inside `db` gets the key `db_host`. Without this field, a nested value is written as compact JSON.",
       ),
     expand: z
       .boolean()
       .optional()
       .describe(
-        "Replaces `${NAME}` and `${NAME:-text}` with a key of this source or an earlier one, never the environment. `$${` gives `${`.",
+        "If true, `${NAME}` and `${NAME:-text}` in a value are replaced with the value of a key from this source or an earlier one. The environment is never read. Write `$${` for a literal `${`.",
       ),
-    stripPrefix: text(253).optional().describe("Removed from the keys that start with it."),
+    stripPrefix: text(253).optional().describe("Text to remove from the start of each key that starts with it."),
     keyCase: z
       .enum(["UpperSnake", "LowerSnake", "Kebab"])
       .optional()
       .describe(
-        "Respells every key: `apiKey` becomes `API_KEY` (`UpperSnake`), `api_key` (`LowerSnake`) or `api-key` (`Kebab`).",
+        "Changes the spelling of every key. `apiKey` becomes `API_KEY` with `UpperSnake`, `api_key` with `LowerSnake`, and `api-key` with `Kebab`.",
       ),
     rename: mapOf(secretKey, 256)
       .optional()
-      .describe("A map of old key to new key, after `stripPrefix` and `keyCase`."),
-    prefix: secretKey.optional().describe("Put before every key of this source, after `rename`."),
+      .describe(
+        "Renames keys. Each entry maps a key, as it is spelt after `stripPrefix` and `keyCase`, to its new name.",
+      ),
+    prefix: secretKey.optional().describe("Text to put before every key of this source. It is added after `rename`."),
   }),
   {
     cel: `!has(self.key) || ${IS_WHOLE}`,

@@ -2,7 +2,6 @@
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { z } from "zod";
-import { DURATION_PATTERN } from "../../api/duration.ts";
 import { API_VERSION, GROUP, KIND } from "../../api/names.ts";
 import { objectName } from "../../api/schema/parts.ts";
 import { specSchema } from "../../api/schema/spec.ts";
@@ -92,20 +91,12 @@ function problemsOf(object: Record<string, unknown>): string[] {
     return [`kind: ${GROUP} ${found}. Write ${KIND}.`];
   }
   const copy = pruned(object, (key) => (key === "__proto__" ? STAND_IN : key));
-  const { error } = resourceSchema.safeParse(copy, { error: inWords });
+  const { error } = resourceSchema.safeParse(copy);
   return (error?.issues ?? []).map(({ path, message }) => {
     const field = path.map((part) => (typeof part === "number" ? `[${part}]` : `.${String(part)}`)).join("");
     const hint = /expected string, received (boolean|number)/.test(message) ? ". Put it in quotes" : "";
     return `${field.slice(1) || "top level"}: ${message}${hint}`.replaceAll(STAND_IN, "__proto__");
   });
-}
-
-/** For a pattern that has no message of its own, which zod would print as a regular expression. */
-function inWords(issue: z.core.$ZodRawIssue): string | undefined {
-  if (issue.code !== "invalid_format") return undefined;
-  return issue.pattern === String(DURATION_PATTERN)
-    ? "must be a duration with a unit, such as 30s or 5m"
-    : "has a character or a form that this field does not take";
 }
 
 /** A copy without null fields, which the API server drops. */
