@@ -35,6 +35,11 @@ export const EXAMPLES: Record<string, Example[]> = {
     ["Follow the documents again", "$0 rollback shop --release"],
   ],
   restart: [["Roll the workloads that still have older values", "$0 restart shop"]],
+  suspend: [["Keep the Secret of the resource shop as it is for now", "$0 suspend shop"]],
+  resume: [
+    ["Catch up with the documents, and wait until the restarts have ended", "$0 resume shop"],
+    ["Return at once", "$0 resume shop --no-wait"],
+  ],
   render: [
     ["Preview a Secret, with a local file in place of its document", "$0 render -f shop.yaml --local shop/.env=.env"],
   ],

@@ -105,7 +105,7 @@ export function failed(
     ? { ...before, others: shared.length > 0 ? shared.map(({ resource }) => resource) : undefined }
     : before;
   if (later.length > 0 && rollout.now < times.deadline) {
-    const message = `${cause} It did well before the change of OccsonDocument ${later[0]?.resource}, so we wait for that.`;
+    const message = `${cause} It did well before the change of OccsonDocument ${later[0]?.resource}, so the rollout waits for that.`;
     return { state: "Progressing", turn, message, wakeAt: times.wakeAt };
   }
   const stuck = stuckPod(workload, evidence.pods);

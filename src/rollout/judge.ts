@@ -5,7 +5,7 @@ import { type Evidence, livePods, livingTried } from "./evidence.ts";
 import { CONFIG_GRACE_MS, earlyFailure, type Failure, failed, lateFailure, stuckAdvice } from "./failure.ts";
 import { carries } from "./marks.ts";
 import { healthyForMs, timeoutOf } from "./rollout.ts";
-import { type State, sentences } from "./state.ts";
+import { GRANT_PODS, type State, sentences } from "./state.ts";
 import { describeBlock, inTrouble, stuckPod } from "./symptoms.ts";
 import { needsCandidate } from "./values.ts";
 
@@ -46,9 +46,10 @@ function progressing(evidence: Evidence, turn: Turn): State {
 
 function healthy({ rollout, pods, workload: { health } }: Evidence, turn: Turn): State {
   const message = sentences(
-    !pods && "Its counts look healthy, but we may not list and watch its pods, so nothing confirms that.",
+    !pods &&
+      `Its counts look healthy, but the controller may not list and watch its pods, so nothing confirms that. ${GRANT_PODS}`,
     health.partition !== undefined && `Its partition keeps the pods below ordinal ${health.partition} from rolling.`,
-    pods && !turn.marker && !rollout.record.rollback && "Its pods got the values without a restart by us.",
+    pods && !turn.marker && !rollout.record.rollback && "Its pods got the values without a restart by the controller.",
   );
   return { state: pods ? "Healthy" : "Unknown", turn: { ...turn, trouble: undefined }, message };
 }
@@ -108,7 +109,7 @@ function leavesStalePods({ workload, live, pods, stale, rollout, owed }: Evidenc
 function passedOver(evidence: Evidence, turn: Turn): Failure | undefined {
   if (!turn.repeated || !leavesStalePods(evidence, turn)) return undefined;
   const cause = evidence.rollout.record.mark
-    ? "Its new pods did not get the candidate. Check the MutatingAdmissionPolicy and its binding."
-    : "Its pods still have the old values after a second restart.";
+    ? "Its new pods did not get the candidate. Check the MutatingAdmissionPolicy and its binding, which the chart's canary.installPolicy installs."
+    : "Its pods still have the old values after a second restart. Check whether another tool reverts its pod template.";
   return { cause, suspect: false };
 }

@@ -60,7 +60,7 @@ function duringTurn(evidence: Evidence, turn: Turn, wasHealthy: boolean): State 
       : judge(evidence, { ...noted, marker: undefined }, wasHealthy);
   }
   const blamed = trouble && !noted.foreign && turn.provenAt === undefined;
-  const message = `Our restart of it was undone${trouble ? " while its new pods were not ready" : ""}.`;
+  const message = `The controller's restart of it was undone${trouble ? " while its new pods were not ready" : ""}.`;
   const stopped = { ...turn, stopped: blamed ? "blamed" : "blameless" } as const;
   return whileStopped(rollout, evidence, stopped, message);
 }

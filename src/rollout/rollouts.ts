@@ -121,7 +121,7 @@ export class Rollouts {
     if (record.workloads.some((owed) => !podsOf(owed)))
       return {
         wakeAt: later,
-        message: `Canary needs the rights to list and watch pods, which the controller lacks. ${keeps}`,
+        message: `Canary needs the rights to list and watch pods, which the controller lacks and the chart's rbac.create grants. ${keeps}`,
       };
     // The policy reads the candidate from the status, which this run has yet to write.
     if (!record.mark || resource.status.candidate?.mark !== record.mark) return { wakeAt: now };

@@ -31,6 +31,7 @@ export interface State extends Omit<WorkloadStatus, "kind" | "name"> {
 export const skipped = (message: string): State => ({ state: "Skipped", message });
 
 export const GONE = "It was deleted, or no longer reads the Secret.";
+export const GRANT_PODS = "Let the controller list and watch pods, as the chart's roles do with rbac.create.";
 export const IDLE = "It is scaled to zero. Its next pods read the new content.";
 
 export const sentences = (...parts: (string | undefined | false)[]): string | undefined =>

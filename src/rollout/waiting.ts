@@ -4,7 +4,7 @@ import type { Evidence } from "./evidence.ts";
 import { ownMark } from "./marks.ts";
 import type { Pod } from "./pod.ts";
 import { CLOSE_MS } from "./rollout.ts";
-import { IDLE, type State, skipped } from "./state.ts";
+import { GRANT_PODS, IDLE, type State, skipped } from "./state.ts";
 import { isBroken, isFailing } from "./symptoms.ts";
 import { needsCandidate, podsHash, wantedValues } from "./values.ts";
 import { optedIn, templateHash } from "./workload.ts";
@@ -72,7 +72,7 @@ function withNoStalePod(evidence: Evidence): State {
   const restartedByUs = (workload.record?.at ?? 0) >= (record.writes?.[0]?.at ?? Number.POSITIVE_INFINITY);
   const watched = restartedByUs && !workload.health.healthy && !workload.health.manual;
   if (owed.optedOut || isUnknown(evidence) || (cameBack(evidence) && !watched)) {
-    const message = "We may not read its pods, so we cannot tell whether one started with the values in between.";
+    const message = `The controller may not read its pods, so it cannot tell whether one started with the values in between. ${GRANT_PODS} To roll it, run: ${restartCommand(evidence)}`;
     return pods || owed.optedOut || owed.unknown ? unaffected() : { state: "Unknown", message };
   }
   if (workload.health.manual && needsCandidate(record, owed)) return skipped(workload.health.manual);

@@ -44,7 +44,8 @@ export class Fetcher {
   resolve(path: string): Address {
     const address = resolveAddress(path, this.#options.apiUrl);
     if (this.#origins.has(address.origin)) return address;
-    const remedy = "Use a path without a host, or have the controller started with --allow-origin.";
+    const remedy =
+      "Use a path without a host, or add the origin to the chart's allowedOrigins (the controller's --allow-origin).";
     throw new Failure("OriginNotAllowed", `The origin ${address.origin} is not allowed. ${remedy}`);
   }
 
@@ -73,8 +74,11 @@ export class Fetcher {
       (error) => ({
         failure:
           error instanceof Failure
-            ? error
-            : new Failure("SourceUnavailable", "The fetch failed, and will be tried again."),
+            ? withChartValues(error)
+            : new Failure(
+                "SourceUnavailable",
+                "The fetch failed, and will be tried again. Check the network and any proxy.",
+              ),
       }),
     );
     if (!signal.aborted) {
@@ -83,4 +87,17 @@ export class Fetcher {
     }
     return answer;
   }
+}
+
+/** The client's advice names variables, which whoever installed the chart sets through its values. */
+const CHART_VALUES = Object.entries({
+  NODE_EXTRA_CA_CERTS: "With the chart, set ca.configMap or ca.secret.",
+  HTTPS_PROXY: "The chart sets them from proxy.https and proxy.noProxy.",
+});
+
+function withChartValues(failure: Failure): Failure {
+  const advice = CHART_VALUES.find(([variable]) => failure.message.includes(variable))?.[1];
+  return advice && failure.reason === "SourceUnavailable"
+    ? new Failure(failure.reason, `${failure.message} ${advice}`, { retryAfterMs: failure.retryAfterMs })
+    : failure;
 }

@@ -1,6 +1,12 @@
 import { createHash, randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { mkdtempSync } from "node:fs";
+import http from "node:http";
+import https from "node:https";
+import { join } from "node:path";
 import { describe, expect } from "vitest";
 import vectors from "../cases/crypto.json" with { type: "json" };
+import { makeCertificate } from "../support/loopback.ts";
 import { condition } from "../support/objects.ts";
 import { PASSPHRASE, refuse, seal } from "../support/occson.ts";
 import { eventually } from "../support/wait.ts";
@@ -22,7 +28,11 @@ const BREAKS = {
   "proxy-page": [html(200), "SourceUnavailable", "proxy-page.env"],
   "proxy-404": [html(404), "SourceUnavailable", "proxy-404.env"],
   cut: [fault((response) => response.destroy()), "SourceUnavailable", "cut.env"],
-  origin: [edited({ sources: [{ path: "http://127.0.0.1:1/a.env" }] }), "OriginNotAllowed", "--allow-origin"],
+  origin: [
+    edited({ sources: [{ path: "http://127.0.0.1:1/a.env" }] }),
+    "OriginNotAllowed",
+    "the chart's allowedOrigins (the controller's --allow-origin)",
+  ],
   passphrase: [(world, name) => world.save(name, { A: "2" }, "other"), "DecryptionFailed", "passphrase"],
   latin1: [saved(Buffer.from("A=crème\n", "latin1")), "ParseFailed", "encoding"],
   syntax: [saved('A=2\nB="open\n'), "ParseFailed", "line 2"],
@@ -67,6 +77,30 @@ describe.concurrent("a failure", () => {
         await world.holds(name, { A: "1" });
       }),
     );
+  });
+
+  test("of a certificate or a proxy names the chart's values", async ({ world }) => {
+    const { cert, key } = makeCertificate(mkdtempSync(join(world.cluster.folder, "tls-")));
+    const untrusted = https.createServer({ cert, key }).listen(0, "127.0.0.1");
+    const proxy = http.createServer().listen(0, "127.0.0.1");
+    proxy.on("connect", (_, socket) => socket.end("HTTP/1.1 403 No\r\n\r\n"));
+    await Promise.all([once(untrusted, "listening"), once(proxy, "listening")]);
+    const [direct, proxied] = ["127.0.0.1", "store.invalid"].map(
+      (host) => `https://${host}:${untrusted.address().port}`,
+    );
+    try {
+      const env = { HTTPS_PROXY: `http://127.0.0.1:${proxy.address().port}`, NO_PROXY: "127.0.0.1" };
+      await world.start(["--allow-origin", `${direct},${proxied}`], { env });
+      for (const [name, origin, words] of [
+        ["direct", direct, /NODE_EXTRA_CA_CERTS.*ca\.configMap or ca\.secret/],
+        ["proxied", proxied, /HTTPS_PROXY.*proxy\.https and proxy\.noProxy/],
+      ]) {
+        await world.apply(name, { sources: [{ path: `${origin}/a.env` }] });
+        expect(condition(await world.reason(name, "SourceUnavailable"), "Ready").message).toMatch(words);
+      }
+    } finally {
+      for (const server of [untrusted, proxy]) server.close();
+    }
   });
 
   test("is reported for each ciphertext that must be refused, also where the padding is valid", async ({ world }) => {

@@ -1,4 +1,5 @@
 /** Says how each reader of a resource's Secret stands now, which may be long after its rollout has ended. */
+import { ANNOTATIONS } from "../../api/names.ts";
 import { revisionNamed } from "../../api/revision-names.ts";
 import type { HistoryEntry, WorkloadStatus } from "../../api/types.ts";
 import { carries } from "../../rollout/marks.ts";
@@ -19,6 +20,7 @@ import {
 } from "../../rollout/workload.ts";
 import type { Resource } from "./cluster.ts";
 import { type Readers, secretOf } from "./readers.ts";
+import { commandFor } from "./remedies.ts";
 
 export interface Consumer {
   kind: string;
@@ -82,7 +84,7 @@ function valuesOf(
   entry: WorkloadStatus | undefined,
   pods: Pod[] | undefined,
 ): Pick<Consumer, "state" | "message" | "behind"> {
-  const { metadata, spec, status } = resource;
+  const { spec, status } = resource;
   if (entry?.state === "Healthy") return { state: entry.state, message: entry.message };
   const restarted = optedIn(workload, { spec });
   const change = lastChange(
@@ -95,12 +97,20 @@ function valuesOf(
   const margin = change?.revision === 1 ? 0 : restarted && !entry ? -CLOSE_MS : CLOSE_MS + 1000;
   const older = change && !cleared && pods?.some((pod) => predates({ resource, workload, change, margin }, pod));
   const behind = entry?.state === "Unknown" || (older ?? (!restarted && (status.revision ?? 0) > 1)) || undefined;
-  if (entry) return { state: restarted ? entry.state : "Manual", message: entry.message, behind };
-  const remedy =
-    behind &&
-    `Its pods may have older values. To roll it, run: kubectl occson restart -n ${metadata.namespace} ${metadata.name}`;
-  if (!restarted) return { state: "Manual", message: sentences("It is not restarted on a change.", remedy), behind };
+  const restart = commandFor("restart", resource);
+  const remedy = behind && `Its pods may have older values. To roll it, run: ${restart}`;
+  if (!restarted) {
+    const message = sentences(optInAdvice(workload), entry?.message ?? remedy ?? `Or after a change, run: ${restart}`);
+    return { state: "Manual", message, behind };
+  }
+  if (entry) return { state: entry.state, message: entry.message, behind };
   return { state: behind ? "Unknown" : "Current", message: remedy, behind };
+}
+
+/** A workload's own annotation wins over the resource's `rollout.auto`. */
+function optInAdvice({ wantsRestarts }: Workload): string {
+  const setting = wantsRestarts === false ? `its annotation ${ANNOTATIONS.restart}` : "the resource's rollout.auto";
+  return `It is not restarted on a change unless you set ${setting} to true.`;
 }
 
 /** The newest revision that touched those keys, as far back as the history goes. */

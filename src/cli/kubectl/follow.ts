@@ -2,8 +2,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, InvalidArgumentError } from "commander";
 import { conditionOf } from "../../api/conditions.ts";
 import { durationMs } from "../../api/duration.ts";
+import { ANNOTATIONS } from "../../api/names.ts";
 import { describeWarning } from "../../api/warnings.ts";
 import type { Cluster, Resource } from "./cluster.ts";
+import { commandFor, controllerChecks } from "./remedies.ts";
 
 export interface WaitFlags {
   wait: boolean;
@@ -11,6 +13,8 @@ export interface WaitFlags {
 }
 
 const POLL_MS = 200;
+/** How long a command waits before it says what it is waiting for. A controller that runs answers well within this. */
+export const PATIENCE_MS = 5000;
 
 export function withWaitFlags(command: Command): Command {
   const duration = (text: string): string => {
@@ -22,8 +26,17 @@ export function withWaitFlags(command: Command): Command {
     .option("--no-wait", "return once the request is made");
 }
 
-export function refuseSuspended({ metadata, spec }: Resource): void {
-  if (spec.suspend) throw new Error(`${metadata.name} is suspended: set spec.suspend to false first`);
+export function refuseSuspended(resource: Resource): void {
+  if (resource.spec.suspend)
+    throw new Error(`${resource.metadata.name} is suspended. To resume it, run: ${commandFor("resume", resource)}`);
+}
+
+/** Whether the request that was made at `asked` is answered. If someone has asked since, their answer serves too. */
+export function requestHandled(asked: string | undefined): (resource: Resource) => boolean {
+  return ({ metadata, status }) => {
+    const latest = metadata.annotations?.[ANNOTATIONS.requestedAt] ?? asked;
+    return !latest || status.lastHandledRequest === latest;
+  };
 }
 
 /** Prints progress until the controller has `answered` and every restart has ended. Throws if any of it fails. */
@@ -35,6 +48,7 @@ export async function follow(
 ): Promise<void> {
   if (!flags.wait) return;
   const deadline = performance.now() + durationMs(flags.timeout);
+  let [heardAt, warned] = [performance.now(), false];
   const said = new Map<string, string>();
   const say = (subject: string, text = ""): void => {
     if (said.get(subject) !== text) console.log(text ? `${subject}: ${text}` : subject);
@@ -49,12 +63,26 @@ export async function follow(
       throw new Error(
         current
           ? `the rollout has not ended within ${flags.timeout}, and goes on`
-          : `no answer within ${flags.timeout}: is the controller running?`,
+          : `no answer within ${flags.timeout}: is the controller running?${warned ? "" : checks(resource)}`,
       );
+    }
+    if (current) heardAt = performance.now();
+    else if (!warned && performance.now() - heardAt > PATIENCE_MS) {
+      warned = true;
+      const silence = `no answer from the controller after ${PATIENCE_MS / 1000}s`;
+      console.error(`warning: ${silence}. Still waiting, for ${flags.timeout} in all.${checks(resource)}`);
     }
     await sleep(POLL_MS);
   }
 }
+
+const checks = (resource: Resource): string =>
+  [
+    ...controllerChecks(resource),
+    "If it does, a slow fetch may be under way. The request stands even if you stop waiting.",
+  ]
+    .map((line) => `\n  ${line}`)
+    .join("");
 
 /** Returns whether all has ended well. */
 function report({ status }: Resource, say: (subject: string, text?: string) => void): boolean {

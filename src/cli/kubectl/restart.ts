@@ -13,7 +13,7 @@ import {
 } from "../../rollout/workload.ts";
 import { type Cluster, type ClusterFlags, clusterCommand, type Resource, withCluster } from "./cluster.ts";
 import { consumersOf } from "./consumers.ts";
-import { type WaitFlags, withWaitFlags } from "./follow.ts";
+import { PATIENCE_MS, type WaitFlags, withWaitFlags } from "./follow.ts";
 import { listWorkloads, readReaders } from "./readers.ts";
 
 type Flags = ClusterFlags & WaitFlags;
@@ -63,11 +63,17 @@ async function untilHealthy(
   { deadline, timeout }: { deadline: number; timeout: string },
 ): Promise<void> {
   if (stage.length === 0) return;
+  let explainAt = performance.now() + PATIENCE_MS;
   for (let healthySince: number | undefined; ; await sleep(POLL_MS)) {
     const present = byLabel(await listWorkloads(client, namespace, false));
     const waiting = stage.filter((each) => !present.get(label(each))?.health.healthy);
     healthySince = waiting.length > 0 ? undefined : (healthySince ?? performance.now());
     if (healthySince !== undefined && performance.now() - healthySince >= healthyForMs(resource)) break;
+    if (waiting.length > 0 && performance.now() > explainAt) {
+      explainAt = Number.POSITIVE_INFINITY;
+      const pods = `kubectl get pods -n ${namespace}`;
+      console.log(`Waiting for ${waiting.map(label).join(", ")} to become healthy. To see the pods, run: ${pods}`);
+    }
     if (performance.now() > deadline) {
       const late = (waiting.length > 0 ? waiting : stage).map(label).join(", ");
       throw new Error(`${late} did not become healthy within ${timeout}, so no more readers are restarted`);

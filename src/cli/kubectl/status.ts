@@ -8,6 +8,7 @@ import { alignColumns, outputOption, printJson } from "../table.ts";
 import { type Cluster, type ClusterFlags, clusterCommand, type Resource, withCluster } from "./cluster.ts";
 import { type Consumer, consumersOf } from "./consumers.ts";
 import { type Readers, readReaders } from "./readers.ts";
+import { commandFor, controllerChecks } from "./remedies.ts";
 
 interface Flags extends ClusterFlags {
   allNamespaces?: boolean;
@@ -61,7 +62,7 @@ function overview(resource: Resource, readers: Readers): Overview {
     name: metadata.name,
     ready: ready?.status === "True",
     reason: ready?.reason ?? "Pending",
-    message: ready?.message,
+    message: ready?.message ?? pendingMessage(resource),
     suspended: spec.suspend === true,
     warnings: status.warnings ?? [],
     secretName: status.secretName,
@@ -76,6 +77,12 @@ function overview(resource: Resource, readers: Readers): Overview {
     },
     consumers: consumersOf(resource, readers),
   };
+}
+
+function pendingMessage(resource: Resource): string {
+  return resource.spec.suspend
+    ? `It is suspended. To resume it, run: ${commandFor("resume", resource)}`
+    : ["The controller has not answered yet.", ...controllerChecks(resource)].join(" ");
 }
 
 /** A table, with what is wrong and the consumers under each row. */

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { ANNOTATIONS } from "../../api/names.ts";
 import { type Cluster, type ClusterFlags, clusterCommand, withCluster } from "./cluster.ts";
-import { follow, refuseSuspended, type WaitFlags, withWaitFlags } from "./follow.ts";
+import { follow, refuseSuspended, requestHandled, type WaitFlags, withWaitFlags } from "./follow.ts";
 
 type Flags = ClusterFlags & WaitFlags & { retry?: boolean };
 
@@ -18,11 +18,5 @@ export async function sync(cluster: Cluster, name: string, flags: Flags): Promis
   const annotations = { [ANNOTATIONS.requestedAt]: now, ...(flags.retry && { [ANNOTATIONS.retryAt]: now }) };
   await cluster.patch(name, { metadata: { annotations } });
   console.log(`Asked ${name} to ${flags.retry ? "try again" : "sync"}.`);
-  // If someone has asked since, the answer to them is an answer to us.
-  await follow(
-    cluster,
-    name,
-    flags,
-    ({ metadata, status }) => status.lastHandledRequest === (metadata.annotations?.[ANNOTATIONS.requestedAt] ?? now),
-  );
+  await follow(cluster, name, flags, requestHandled(now));
 }

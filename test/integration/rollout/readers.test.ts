@@ -95,7 +95,7 @@ describe.concurrent("without the right to read pods", () => {
     expect(await scene.occson("sync", "shop")).toMatchObject({ code: 0, stderr: expect.stringMatching(/warning/i) });
     const resource = await world.get("shop");
     expect(condition(resource, "RolledOut")).toMatchObject({ status: "Unknown", reason: "Unverified" });
-    expect(words(resource)).toContain("pods");
+    expect(words(resource)).toMatch(/Let the controller list and watch pods.*rbac\.create/);
     await scene.runWith({ A: "new" }, "a", "b");
     expect(scene.markers("a", "b")).toEqual({ a: 1, b: 1 });
   });
