@@ -34,6 +34,7 @@ const COMMANDS = new Map<string, () => Promise<{ command: () => Command }>>([
   ["versions", () => import("./document/versions.ts")],
   ["restore", () => import("./document/restore.ts")],
   ["server", () => import("./server.ts")],
+  ["completion", () => import("./completion.ts")],
 ]);
 
 /** The commands that `kubectl occson --help` lists. The others work under that name too, as they always have. */
@@ -50,6 +51,7 @@ const PLUGIN_COMMANDS = new Set([
   "set",
   "unset",
   "edit",
+  "completion",
 ]);
 
 const PLUGIN_DESCRIPTION = "Shows and steers OccsonDocuments, the resources that keep Secrets in step with Occson";

@@ -13,14 +13,25 @@ export function connect(
   { kubeconfig, context }: { kubeconfig?: string; context?: string },
   attended = false,
 ): Promise<Connection> {
-  const { KUBECONFIG = "", KUBERNETES_SERVICE_HOST: host, KUBERNETES_SERVICE_PORT: port = "443" } = process.env;
-  const named = kubeconfig ? [kubeconfig] : KUBECONFIG.split(delimiter).filter(Boolean);
+  const { KUBERNETES_SERVICE_HOST: host, KUBERNETES_SERVICE_PORT: port = "443" } = process.env;
+  const named = namedFiles(kubeconfig);
   // In a pod, the proxy is meant for Occson alone.
   const options = { context, attended, proxyFor: host ? undefined : kubectlProxy };
   if (named.length > 0) return fromKubeconfig(named, options);
-  const usual = join(home(), ".kube", "config");
+  const usual = usualFile();
   return host && !existsSync(usual) ? inCluster(host, port) : fromKubeconfig([usual], options);
 }
+
+/** The files that `connect` reads, unless it takes the pod's service account. */
+export function kubeconfigFiles(kubeconfig: string | undefined): string[] {
+  const named = namedFiles(kubeconfig);
+  return named.length > 0 ? named : [usualFile()];
+}
+
+const namedFiles = (kubeconfig: string | undefined): string[] =>
+  kubeconfig ? [kubeconfig] : (process.env.KUBECONFIG ?? "").split(delimiter).filter(Boolean);
+
+const usualFile = (): string => join(home(), ".kube", "config");
 
 /** kubectl prefers the variables in upper case, where our other calls prefer those in lower case. */
 function kubectlProxy(server: URL): string | undefined {

@@ -74,6 +74,11 @@ export const EXAMPLES: Record<string, Example[]> = {
   rm: [["Remove a document", `$0 rm ${DOCUMENT}`]],
   versions: [["List a document's versions", `$0 versions ${DOCUMENT}`]],
   restore: [["Bring back version 2", `$0 restore ${DOCUMENT} --version 2`]],
+  completion: [
+    ["In ~/.bashrc", "source <($0 completion bash)"],
+    ["In ~/.zshrc, after compinit", "source <($0 completion zsh)"],
+    ["In ~/.config/fish/config.fish", "$0 completion fish | source"],
+  ],
   "server start": [
     [
       "Serve the API and the web app to this machine",

@@ -1,6 +1,6 @@
 import { parse } from "node:path";
 import { commandFirst } from "./arguments.ts";
-import { loadProgram, PLUGIN, PROGRAM } from "./commands.ts";
+import { loadProgram, PLUGIN, PROGRAM, type ProgramName } from "./commands.ts";
 
 // A reader that stops early, such as `head`, is no error.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
@@ -9,12 +9,21 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 
 /** `file` is the name that the program was called by. Node leaves a link's own name in `argv`. */
 async function main(file: string, words: string[]): Promise<void> {
+  if (file === "kubectl_complete-occson") return complete(PLUGIN, words);
+  const name = file === "kubectl-occson" ? PLUGIN : PROGRAM;
+  if (words[0] === "__complete") return complete(name, words.slice(1));
   const args = commandFirst(words);
-  const program = await loadProgram(file === "kubectl-occson" ? PLUGIN : PROGRAM, args[0]);
+  const program = await loadProgram(name, args[0]);
   // A controller that is starting has no use for examples.
   if (args[0] !== "controller" || args.includes("--help") || args.includes("-h"))
     (await import("./help.ts")).addHelp(program);
   await program.parseAsync(args, { from: "user" });
+}
+
+async function complete(name: ProgramName, words: string[]): Promise<void> {
+  const { answer } = await import("./completion/answer.ts");
+  // A cluster or a credential plugin that still hangs must not hold up the shell.
+  process.stdout.write(await answer(name, words), () => process.exit());
 }
 
 try {

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { commandFirst } from "../../src/cli/arguments.ts";
@@ -6,7 +7,7 @@ import { loadProgram, PLUGIN, PROGRAM } from "../../src/cli/commands.ts";
 import { EXAMPLES, PLUGIN_EXAMPLES } from "../../src/cli/examples.ts";
 import { addHelp } from "../../src/cli/help.ts";
 import released from "../fixtures/names-0.1.0.json" with { type: "json" };
-import { runCommand, runProgram } from "../support/command.ts";
+import { ENTRY, runCommand, runProgram } from "../support/command.ts";
 import { linkCommand } from "../support/installed.ts";
 import { temporaryFolder } from "../support/loopback.ts";
 
@@ -77,6 +78,26 @@ test("the controller shows its example when asked, though it starts without", as
     ["help", "controller"],
   ])
     expect((await runCommand(args)).stdout).toMatch(/^Examples:\n.*\n {2}occson-operator controller /m);
+});
+
+test("a controller that starts loads neither examples nor completion", async () => {
+  const trace = `import { appendFileSync } from "node:fs"; import { registerHooks } from "node:module";
+    registerHooks({ load(url, context, next) { const loaded = next(url, context); appendFileSync(process.env.TRACE, loaded.source ?? ""); return loaded; } });`;
+  const loadedBy = async (...args) => {
+    const env = { TRACE: join(temporaryFolder(), "sources") };
+    await runProgram(
+      process.execPath,
+      ["--import", `data:text/javascript,${encodeURIComponent(trace)}`, ENTRY, ...args],
+      { env },
+    );
+    return readFileSync(env.TRACE, "utf8");
+  };
+  const marks = ["Bring back version 2", "COMPREPLY", "cp destination"];
+  const others = (await loadedBy("completion", "zsh")) + (await loadedBy("__complete", "sync", "--"));
+  expect(marks.filter((mark) => others.includes(mark))).toEqual(marks);
+  const controller = await loadedBy("controller");
+  expect(controller.includes("--leader-elect")).toBe(true);
+  expect(marks.filter((mark) => controller.includes(mark))).toEqual([]);
 });
 
 describe("called as kubectl-occson", () => {
