@@ -22,6 +22,10 @@ describe.concurrent("kubectl", () => {
     expect(await offered(`status -n ${namespace.slice(0, -1)}`)).toBe(`${namespace} :4`);
     expect(await offered(`suspend -n ${namespace} sh`)).toBe("shelf shop :4");
     expect(await offered(`--namespace=${namespace} sync odoc/o`)).toBe("odoc/other :4");
+    expect(await offered(`set -n ${namespace} `)).toBe("odoc/other odoc/shelf odoc/shop :4");
+    expect(await offered(`set -n ${namespace} odoc/shop `)).toBe(":4");
+    expect(await offered(`create -n ${namespace} `)).toBe(":4");
+    expect(await offered("create shop --from-file ")).toBe(":0");
     expect(await offered("sync -n kube-system ")).toBe(":4");
     const inContext = cluster.writeKubeconfig({ namespace });
     expect(await offered(`history --kubeconfig ${inContext} `)).toBe("other shelf shop :4");

@@ -55,7 +55,7 @@ async function optionValues({ values }: Position, { argChoices, flags, long }: O
   if (argChoices) return plain(argChoices);
   if (FILE_PLACEHOLDER.test(flags)) return "files";
   if (long === "--context") return plain(await contextNames(values));
-  return long === "--namespace" ? plain(await namespaceNames(values)) : [];
+  return long?.endsWith("-namespace") ? plain(await namespaceNames(values)) : [];
 }
 
 async function argumentValues({ command, values }: Position, argument: Argument, typed: string): Promise<Candidates> {
