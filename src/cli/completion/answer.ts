@@ -6,7 +6,7 @@ import type { Argument, Option } from "commander";
 import { commandFirst } from "../arguments.ts";
 import { loadProgram, type ProgramName } from "../commands.ts";
 import { contextNames, namespaceNames, resourceNames } from "./names.ts";
-import { optionIn, type Position, positionAfter } from "./position.ts";
+import { optionIn, type Position, positionAfter, takes } from "./position.ts";
 
 type Candidates = { word: string; description?: string }[] | "files";
 
@@ -28,7 +28,7 @@ export async function answer(name: ProgramName, words: readonly string[]): Promi
 async function candidatesFor(position: Position, typed: string): Promise<Candidates> {
   const { command, option, argument, literal } = position;
   const help = command.createHelp();
-  if (option) return starting(typed, await optionValues(position, option));
+  if (option && takes(option, typed)) return starting(typed, await optionValues(position, option));
   if (!literal && typed.startsWith("-")) {
     const attached = optionIn(command, typed);
     if (attached.option && typed.includes("="))

@@ -25,13 +25,16 @@ export function optionIn(command: Command, word: string): { option?: Option; val
   return { option, value: rest ? rest.replace(/^=/, "") : undefined };
 }
 
+/** An option whose value may be left out takes the next word unless that is a flag. */
+export const takes = (option: Option, word: string): boolean => option.required || !word.startsWith("-");
+
 /** Undefined if the words name no command. */
 export function positionAfter(program: Command, words: readonly string[]): Position | undefined {
   const position: Position = { command: program, values: {}, literal: false };
   let given = 0;
   for (const word of words) {
     const { command, option, literal } = position;
-    if (option) {
+    if (option && takes(option, word)) {
       position.values[option.attributeName()] = word;
       position.option = undefined;
     } else if (!literal && /^-./.test(word)) {
@@ -50,7 +53,8 @@ export function positionAfter(program: Command, words: readonly string[]): Posit
 
 function readFlag(position: Position, word: string): void {
   const { option, value } = optionIn(position.command, word);
+  position.option = undefined;
   if (word === "--") position.literal = true;
   else if (option && value !== undefined) position.values[option.attributeName()] = value;
-  else if (option?.required) position.option = option;
+  else if (option?.required || option?.optional) position.option = option;
 }
