@@ -12,10 +12,12 @@ COPY scripts scripts
 COPY src src
 RUN node scripts/build.ts
 # The final image has no /usr/bin/env, so the command names Node by its path.
+# dist/ holds the notices of the bundled packages, and Node's official images keep its own in /usr/local/LICENSE.
 RUN mkdir -p /out/bin /out/lib \
  && cp -r dist /out/lib/occson-operator \
  && cd /out/lib/occson-operator \
  && rm -r types index.js \
+ && if [ -f /usr/local/LICENSE ]; then cp /usr/local/LICENSE NODE-LICENSE.txt; fi \
  && echo '{"type":"module"}' > package.json \
  && sed -i '1s|.*|#!/usr/local/bin/node|' occson-operator.js \
  && ln -s ../lib/occson-operator/occson-operator.js /out/bin/occson-operator

@@ -47,6 +47,7 @@ import_base_images() {
 
   mkdir -p "$build"/{bin,etc,root,tmp,usr/bin,usr/local/{bin,etc,lib/node_modules}}
   cp "$node" "$build/usr/local/bin/node"
+  cp node_modules/node/node_modules/node-linux-*/LICENSE "$build/usr/local/LICENSE"
   copy_libraries "$build" "$node"
   for name in sh env cp ln mkdir rm sed; do
     program=$(type -P "$name")

@@ -1,7 +1,8 @@
-import { type BuildOptions, build, type Plugin } from "esbuild";
+import { type BuildOptions, build, type Metafile, type Plugin } from "esbuild";
 
-export const COMMON: BuildOptions = {
+export const COMMON: BuildOptions & { metafile: true } = {
   bundle: true,
+  metafile: true,
   platform: "node",
   format: "esm",
   target: "node24",
@@ -22,8 +23,8 @@ const requireBuiltins: Plugin = {
 };
 
 /** Bundles the command's `main` and the chunks that it loads on demand. */
-export async function bundleCommand(outdir: string, extra: BuildOptions = {}): Promise<void> {
-  await build({
+export async function bundleCommand(outdir: string, extra: BuildOptions = {}): Promise<Metafile> {
+  const { metafile } = await build({
     ...COMMON,
     entryPoints: { main: "src/cli/main.ts" },
     outdir,
@@ -38,13 +39,15 @@ export async function bundleCommand(outdir: string, extra: BuildOptions = {}): P
       js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
     },
     ...extra,
+    metafile: true,
     plugins: [requireBuiltins, ...(extra.plugins ?? [])],
   });
+  return metafile;
 }
 
 /** Bundles what the store sends to browsers. The YAML and TOML parsers are chunks that load only when they are used. */
-export async function bundleWebApp(outdir: string): Promise<void> {
-  await build({
+export async function bundleWebApp(outdir: string): Promise<Metafile> {
+  const { metafile } = await build({
     ...COMMON,
     platform: "browser",
     target: "es2024",
@@ -57,4 +60,5 @@ export async function bundleWebApp(outdir: string): Promise<void> {
     splitting: true,
     minify: true,
   });
+  return metafile;
 }

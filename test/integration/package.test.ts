@@ -1,8 +1,8 @@
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect } from "vitest";
 import { ROOT, runProgram } from "../support/command.ts";
+import { AS_NODE_20, commitAll, copyOfCheckout, installGlobally, run } from "../support/npm.ts";
 import { test } from "../support/world.ts";
 
 const PROGRAM = `
@@ -13,51 +13,15 @@ console.log((await decrypt(sealed, "passphrase")).toString());
 const refused = () => encrypt(1, "passphrase");
 `;
 
-/** npm needs the user's registry settings and cache. */
-const env = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|OCCSON_|KUBECONFIG)/.test(name))),
-  HOME: homedir(),
-};
-
-async function run(cwd, file, ...args) {
-  const result = await runProgram(file, args, { cwd, env });
-  expect(result.code, `${file} ${args.join(" ")}: ${result.output}`).toBe(0);
-  return result.stdout;
-}
-
-/** A copy of the files that git would commit, so that building it leaves this checkout's dist/ alone. */
-async function copyOfCheckout(folder) {
-  const files = (await run(ROOT, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard")).split("\0");
-  for (const file of files.filter((each) => each && existsSync(join(ROOT, each))))
-    cpSync(join(ROOT, file), join(folder, file));
-}
-
+/** Each installs a copy of the checkout under `prefix`. */
 const SOURCES = {
-  async "npm pack"(copy) {
+  async "npm pack"(copy, prefix) {
     symlinkSync(join(ROOT, "node_modules"), join(copy, "node_modules"));
-    await run(copy, "npm", "pack");
-    return join(
-      copy,
-      readdirSync(copy).find((file) => file.endsWith(".tgz")),
-    );
+    const [{ filename }] = JSON.parse(await run(copy, "npm", "pack", "--json"));
+    await installGlobally(prefix, join(copy, filename));
   },
-  async "a git URL"(copy) {
-    await run(copy, "git", "init", "-q");
-    await run(copy, "git", "add", "-A");
-    await run(
-      copy,
-      "git",
-      "-c",
-      "user.name=test",
-      "-c",
-      "user.email=test@example.com",
-      "-c",
-      "commit.gpgsign=false",
-      "commit",
-      "-qm",
-      "test",
-    );
-    return `git+file://${copy}`;
+  async "a git URL"(copy, prefix) {
+    await installGlobally(prefix, await commitAll(copy));
   },
 };
 
@@ -67,18 +31,32 @@ describe.concurrent("installed outside the checkout", () => {
     { timeout: 480_000 },
     async (source, { world }) => {
       const folder = mkdtempSync(join(world.cluster.folder, "package-"));
-      const [copy, app] = [join(folder, "copy"), join(folder, "app")];
+      const [copy, prefix] = [join(folder, "copy"), join(folder, "prefix")];
       await copyOfCheckout(copy);
+      await SOURCES[source](copy, prefix);
+
+      const installed = join(prefix, "lib/node_modules/occson-operator");
+      expect(readdirSync(join(prefix, "bin"))).toEqual([
+        "kubectl-occson",
+        "kubectl_complete-occson",
+        "occson-operator",
+      ]);
+      expect(readdirSync(installed)).toEqual(["README.md", "crds", "dist", "package.json", "schemas"]);
+      expect(Number.parseInt(await run(prefix, "du", "-sk", "."), 10)).toBeLessThan(8 * 1024);
+      // One package that only the command has, and one that only the web app has.
+      const notices = readFileSync(join(installed, "dist/THIRD-PARTY-NOTICES.txt"), "utf8");
+      expect(notices).toMatch(/^@kubernetes\/client-node \S+ \(Apache-2.0\)\n=+\n\nApache License$/m);
+      expect(notices).toMatch(/^@codemirror\/view \S+ \(MIT\)$/m);
+
+      // A program here finds the package in lib/node_modules, with nothing beside it.
+      const app = join(prefix, "lib/app");
       mkdirSync(app);
       writeFileSync(join(app, "package.json"), '{"type":"module"}');
-      await run(app, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", await SOURCES[source](copy));
 
-      await world.start([], { entry: join(app, "node_modules/.bin/occson-operator") });
+      await world.start([], { entry: join(prefix, "bin/occson-operator") });
       await world.synced("shop", { A: "1" });
       expect(await world.data("shop")).toEqual({ A: "1" });
-      expect(await run(app, "node_modules/.bin/kubectl-occson", "status", "--kubeconfig", world.kubeconfig)).toMatch(
-        /shop +True/,
-      );
+      expect(await run(prefix, "bin/kubectl-occson", "status", "--kubeconfig", world.kubeconfig)).toMatch(/shop +True/);
 
       writeFileSync(join(app, "main.ts"), PROGRAM);
       const types = ["--typeRoots", join(ROOT, "node_modules/@types"), "--types", "node"];
@@ -95,12 +73,7 @@ describe.concurrent("installed outside the checkout", () => {
       );
       expect(await run(app, process.execPath, "main.js")).toBe("typed\n");
 
-      const pretend = 'data:text/javascript,Object.defineProperty(process.versions,"node",{value:"20.11.0"})';
-      const old = await runProgram(process.execPath, [
-        "--import",
-        pretend,
-        join(app, "node_modules/.bin/occson-operator"),
-      ]);
+      const old = await runProgram(process.execPath, ["--import", AS_NODE_20, join(prefix, "bin/occson-operator")]);
       expect(old).toMatchObject({
         code: 1,
         stderr: "occson-operator needs Node 24.5 or later, but this is Node 20.11.0.\n",

@@ -108,6 +108,9 @@ engineTest(
     const inside = async (code) => (await controller.exec(["node", "--print", code])).output.trim();
     expect(await inside('fs.readdirSync("/usr/local/bin").join()')).toBe("node,occson-operator");
     expect(await inside('fs.existsSync("/bin/sh") || fs.existsSync("/usr/local/lib/node_modules")')).toBe("false");
+    const shipped = (file) => inside(`fs.readFileSync("/usr/local/lib/occson-operator/${file}", "utf8")`);
+    expect(await shipped("THIRD-PARTY-NOTICES.txt")).toMatch(/^express \d.* \(MIT\)$/m);
+    expect(await shipped("NODE-LICENSE.txt")).toContain("Copyright Node.js contributors");
     expect(await inside('fs.writeFileSync("/file", "")')).toContain("EROFS");
 
     expect([await controller.terminate(5), await store.terminate(10)]).toEqual([0, 0]);
