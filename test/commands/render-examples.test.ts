@@ -53,7 +53,8 @@ beforeAll(async () => {
 afterAll(() => occson.stop());
 
 test("every example renders to its values, with no warning", async () => {
-  expect(readdirSync(`${ROOT}examples`).sort()).toEqual(Object.keys(EXPECTED));
+  const files = readdirSync(`${ROOT}examples`).filter((name) => name.endsWith(".yaml"));
+  expect(files.sort()).toEqual(Object.keys(EXPECTED));
   const env = { OCCSON_API_URL: occson.url, OCCSON_ACCESS_TOKEN: TOKEN, OCCSON_PASSPHRASE: PASSPHRASE };
   const result = await runCommand(["render", "-f", `${ROOT}examples`, "--reveal", "-o", "json"], { env });
   expect(result).toMatchObject({ code: 0, stderr: "" });
