@@ -1,175 +1,190 @@
 # Generated from scripts/generators/chart/values.ts by `npm run generate`.
 
 image:
-  # The image, which may end in a tag or a digest. The default is a local build, which is never pulled.
+  # This is the image of the controller and the store. It may end in a tag or a digest, which must then agree with
+  # any `image.tag` or `image.digest`. The default names a local build, which is never pulled.
   repository: occson-operator
-  # Empty: the chart's `appVersion`.
+  # This is the image's tag. If it is empty and `image.repository` has no tag, the chart's `appVersion` is used.
   tag: ""
-  # A `sha256:` digest, which wins over the tag.
+  # This is the image's `sha256:` digest. If it is set, it takes precedence over the tag.
   digest: ""
-  # Empty: `Never` for the default repository, which allows no other, and `IfNotPresent` for yours.
+  # This is the image's pull policy. If it is empty, it is `IfNotPresent` for your own repository. The default
+  # repository allows only `Never`.
   pullPolicy: ""
 
-# Secrets for your registry, each as `{name}`.
+# The pods pull the image with the credentials in these Secrets. Write each as `{ name: NAME }`.
 imagePullSecrets: []
 
 crds:
-  # Install and upgrade the CRD. An uninstall keeps it.
+  # If true, the chart installs and upgrades the OccsonDocument CRD. Uninstalling the chart does not delete the
+  # CRD.
   install: true
 
 canary:
-  # Install the MutatingAdmissionPolicy that `rollout.strategy: Canary` needs, if the cluster has that API
-  # (Kubernetes 1.36 and later). Null: as `crds.install`.
+  # If true, the chart installs the MutatingAdmissionPolicy that `rollout.strategy: Canary` needs, provided that
+  # the cluster has that API (Kubernetes 1.36 and later). If it is null, it follows `crds.install`.
   installPolicy: null
 
-# Where paths without a host are fetched. Empty: the chart's store if it is enabled, or else Occson's hosted
-# service.
+# The controller fetches a document from this server, unless a resource names the document by a full URL. If it
+# is empty, the server is the chart's store when that is enabled, and otherwise Occson's hosted service.
 apiUrl: ""
 
-# More origins that a source's URL may name. Any tenant can have a Secret's value sent to these as a token.
+# A resource may also name documents by full URLs on these origins. List only servers that you trust, because
+# anyone who can create a resource can have a Secret's value sent to them as an access token.
 allowedOrigins: []
 
-# Serve only these namespaces, with a Role in each and no ClusterRole. Empty: the whole cluster.
+# The controller watches only these namespaces, and gets a Role in each instead of a ClusterRole. If the list is
+# empty, it watches the whole cluster.
 watchNamespaces: []
 
-# Sync only the resources that match this label selector, such as `team=shop`.
+# The controller syncs only the resources that match this label selector, such as `team=shop`.
 selector: ""
 
-# Each name gets a Deployment for the resources labelled `secrets.occson.com/shard: NAME`. The default
-# Deployment takes all others.
+# Each name here gets its own Deployment of the controller, which syncs the resources that have the label
+# `secrets.occson.com/shard: NAME`. The default Deployment syncs all other resources.
 shards: []
 
-# Pods of each Deployment. One leads, and all take webhooks.
+# Each Deployment of the controller has this many pods. One of them is the leader and does the work, and all of
+# them accept webhooks.
 replicas: 2
 
-# Resources that are written at once. 0: the controller's default.
+# The controller works on this many resources at once. If it is 0, the controller uses its own default.
 concurrency: 0
 
 argoRollouts:
-  # Restart Argo Rollouts too. Their CRD must be installed.
+  # If true, the controller also restarts Argo Rollouts. Their CRD must be installed.
   enabled: false
 
-# The least that is logged, by the store too.
+# The controller and the store log messages of this level and above.
 logLevel: info
 
 ca:
-  # A ConfigMap with PEM certificates to trust for Occson, besides the public ones.
+  # This names a ConfigMap with the PEM certificates of private CAs. The controller trusts them for calls to
+  # Occson, in addition to the public CAs.
   configMap: ""
-  # The same from a Secret. Only the one key is mounted.
+  # This names a Secret with those certificates, to use instead of a ConfigMap. Only the key in `ca.key` is
+  # mounted.
   secret: ""
-  # The key that holds them.
+  # This is the key of the ConfigMap or Secret that holds the certificates.
   key: ca.crt
 
 proxy:
-  # The proxy for `https` origins. The API server is never called through a proxy.
+  # The controller calls `https://` servers through this proxy. It never uses a proxy for the Kubernetes API
+  # server.
   https: ""
-  # The proxy for `http` origins.
+  # The controller calls `http://` servers through this proxy.
   http: ""
-  # Hosts and `.domains` to call directly. The chart's store always is.
+  # The controller calls these hosts and domains without a proxy. It always calls the chart's store without one.
   noProxy: []
 
 webhook:
-  # Open the webhook port and make its Service.
+  # If true, the controller accepts webhooks, and the chart creates a Service for them.
   enabled: true
-  # The Secret with the signing secrets of `POST /webhook`, one a line. It may be made later. Empty: the name of
-  # the webhook's Service.
+  # This names the Secret that holds the signing secrets for `POST /webhook`, one on each line. You can create
+  # that Secret after the install. If this is empty, the Secret has the same name as the webhook's Service.
   existingSecret: ""
-  # The key that holds them.
+  # This is the key of that Secret that holds the signing secrets.
   secretKey: webhook-secret
-  # The container's port.
+  # The controller's container accepts webhooks on this port.
   port: 8081
   service:
-    # The Service's type.
+    # This is the Service's type.
     type: ClusterIP
-    # The Service's port.
+    # The Service listens on this port.
     port: 80
-    # The Service's annotations.
+    # These annotations are put on the Service.
     annotations: {}
   ingress:
-    # Make an Ingress for `/webhook`.
+    # If true, the chart creates an Ingress for `/webhook`.
     enabled: false
-    # Its host, which it needs.
+    # The Ingress serves this host name. It is required when the Ingress is enabled.
     host: ""
-    # Its class. Empty: the cluster's default.
+    # This is the Ingress's class. If it is empty, the cluster's default class is used.
     className: ""
-    # The Secret with the host's certificate.
+    # This names the Secret that holds the TLS certificate for that host.
     tlsSecret: ""
-    # Its annotations.
+    # These annotations are put on the Ingress.
     annotations: {}
   httpRoute:
-    # Make a Gateway API HTTPRoute for `POST /webhook`.
+    # If true, the chart creates a Gateway API HTTPRoute for `POST /webhook`.
     enabled: false
-    # Its Gateways. It needs at least one.
+    # The HTTPRoute attaches to these Gateways. It needs at least one.
     parentRefs: []
-    # Its hosts.
+    # The HTTPRoute matches these host names.
     hostnames: []
-    # Its annotations.
+    # These annotations are put on the HTTPRoute.
     annotations: {}
 
 metrics:
-  # The port of `/metrics` and the probes.
+  # The containers serve `/metrics` and the health probes on this port.
   port: 8080
-  # The `job` label that the ServiceMonitor sets and the alerts select. Empty: `NAMESPACE/FULLNAME`.
+  # The ServiceMonitor sets the label `job` to this, and the alerts select by it. If it is empty, the label is the
+  # release's namespace and full name, joined by a slash.
   job: ""
   serviceMonitor:
-    # Make a ServiceMonitor for the Prometheus Operator.
+    # If true, the chart creates a ServiceMonitor for the Prometheus Operator.
     enabled: false
-    # Time between scrapes. The alerts need 1m or less.
+    # This is the time between scrapes. The alerts need it to be `1m` or less.
     interval: 30s
-    # Labels by which your Prometheus selects it.
+    # These labels are put on the ServiceMonitor, so that your Prometheus selects it.
     labels: {}
   prometheusRule:
-    # Make a PrometheusRule with the alerts.
+    # If true, the chart creates a PrometheusRule with the alerts.
     enabled: false
-    # Labels by which your Prometheus selects it.
+    # These labels are put on the PrometheusRule, so that your Prometheus selects it.
     labels: {}
-    # Labels for every alert. They override `severity`.
+    # These labels are added to every alert. A `severity` here replaces the alert's own.
     alertLabels: {}
-    # Names of alerts to leave out.
+    # The alerts with these names are left out.
     disabled: []
   dashboard:
-    # Make a ConfigMap with the Grafana dashboard.
+    # If true, the chart creates a ConfigMap with the Grafana dashboard.
     enabled: false
-    # Its namespace. Empty: the release's.
+    # The ConfigMap is created in this namespace. If it is empty, the release's namespace is used.
     namespace: ""
-    # Labels by which Grafana's sidecar finds it.
+    # These labels are put on the ConfigMap, so that Grafana's sidecar finds it.
     labels:
       grafana_dashboard: "1"
-    # Its annotations, such as a folder for the sidecar.
+    # These annotations are put on the ConfigMap, for example to choose a folder in Grafana.
     annotations: {}
 
 networkPolicy:
-  # Make a NetworkPolicy for the controller, and one for the store.
+  # If true, the chart creates a NetworkPolicy for the controller, and another for the store.
   enabled: false
-  # Peers that may call the webhook port, besides the chart's store. Empty: any.
+  # Only these NetworkPolicy peers and the chart's store may call the webhook port. If the list is empty, anyone
+  # may.
   webhookFrom: []
-  # Peers that may call the metrics ports. Empty: any.
+  # Only these peers may call the metrics ports. If the list is empty, anyone may.
   metricsFrom: []
-  # Peers that may call the store, besides the controller. Empty: any.
+  # Only these peers and the controller may call the store's API. If the list is empty, anyone may.
   storeFrom: []
-  # Peers that may call the store's web app, such as the Ingress controller. Empty: any.
+  # Only these peers, such as your Ingress controller, may call the store's web app. If the list is empty, anyone
+  # may.
   storeUiFrom: []
-  # The controller's egress rules. Empty: DNS, TCP 443, 6443 and 8443, and the ports of the origins and proxies,
-  # to any address.
+  # These are the controller's egress rules. If the list is empty, the controller may reach any address for DNS,
+  # on the TCP ports 443, 6443 and 8443, and on the ports of `apiUrl`, `allowedOrigins` and the proxies.
   egress: []
-  # The store's egress rules, besides DNS and the controller's webhook port.
+  # These egress rules are added for the store, which can otherwise reach only DNS and the controller's webhook
+  # port.
   storeEgress: []
 
 rbac:
-  # Make the roles and their bindings.
+  # If true, the chart creates the roles and their bindings.
   create: true
-  # Add the resource to `view`, `edit` and `admin`. A release with `watchNamespaces` and no CRD never does.
+  # If true, the built-in roles `view`, `edit` and `admin` gain rights on OccsonDocuments. This has no effect in a
+  # release that sets `watchNamespaces` and does not install the CRD.
   aggregate: true
 
 serviceAccount:
-  # Make the controller's service account.
+  # If true, the chart creates the controller's service account.
   create: true
-  # Its name. Empty: the full name.
+  # This is the service account's name. If it is empty, the chart creates one with the full name that
+  # `fullnameOverride` describes. It is required when `serviceAccount.create` is false.
   name: ""
-  # Its annotations.
+  # These annotations are put on the service account.
   annotations: {}
 
-# Requests and limits of each controller.
+# These are the CPU and memory requests and limits of the controller's container.
 resources:
   requests:
     cpu: 50m
@@ -178,33 +193,34 @@ resources:
     memory: 1Gi
 
 podDisruptionBudget:
-  # With two replicas or more, let a drain take one pod of a Deployment at a time.
+  # If true, and there are at least two replicas, a PodDisruptionBudget lets a drain evict only one pod of each
+  # controller Deployment at a time.
   enabled: true
 
-# Labels of the nodes that the controller's pods may run on.
+# Only nodes with these labels may run the controller's pods.
 nodeSelector:
   kubernetes.io/os: linux
 
-# Tolerations of the controller's pods.
+# These are the tolerations of the controller's pods.
 tolerations: []
 
-# Affinity of the controller's pods.
+# These are the affinity rules of the controller's pods.
 affinity: {}
 
-# Each gets its Deployment's `labelSelector` unless it has one. Empty: spread over nodes and zones where
-# possible.
+# These constraints spread the controller's pods. One without a `labelSelector` gets that of its Deployment. If
+# the list is empty, the pods are spread over nodes and zones where possible.
 topologySpreadConstraints: []
 
-# The priority class of all pods.
+# All of the chart's pods get this priority class.
 priorityClassName: ""
 
-# More labels for all pods.
+# These labels are added to all of the chart's pods.
 podLabels: {}
 
-# Annotations for all pods.
+# These annotations are put on all of the chart's pods.
 podAnnotations: {}
 
-# The security context of all pods. Set a field to null to drop it.
+# This is the security context of all of the chart's pods. To remove one of the default fields, set it to null.
 podSecurityContext:
   runAsNonRoot: true
   runAsUser: 65532
@@ -214,7 +230,7 @@ podSecurityContext:
   seccompProfile:
     type: RuntimeDefault
 
-# The security context of all containers.
+# This is the security context of all of the chart's containers.
 securityContext:
   allowPrivilegeEscalation: false
   readOnlyRootFilesystem: true
@@ -222,96 +238,102 @@ securityContext:
     drop:
       - ALL
 
-# More flags for the controller.
+# These flags are added to the controller's command line.
 extraArgs: []
 
-# More variables for the controller.
+# These environment variables are added to the controller's container.
 extraEnv: []
 
-# More volumes for the controller's pods.
+# These volumes are added to the controller's pods.
 extraVolumes: []
 
-# More mounts for the controller.
+# These volume mounts are added to the controller's container.
 extraVolumeMounts: []
 
 store:
-  # Run the Occson-compatible store, as one pod with a volume. It announces each save to the controller.
+  # If true, the chart runs the store, which is an Occson-compatible server, as one pod with a volume. The store
+  # announces each save to the controller.
   enabled: false
-  # The most documents in each workspace. 0: no limit.
+  # Each workspace in the store may hold at most this many documents. If it is 0, there is no limit.
   maxDocuments: 0
-  # A `kubernetes.io/tls` Secret to serve HTTPS with. Name its issuer in `ca`.
+  # This names a `kubernetes.io/tls` Secret, with which the store serves HTTPS. Give the certificate's CA in `ca`,
+  # so that the controller trusts it.
   tlsSecret: ""
-  # The container's port.
+  # The store's container serves its API on this port.
   port: 9292
   service:
-    # The Service's type.
+    # This is the Service's type.
     type: ClusterIP
-    # The Service's port.
+    # The Service listens on this port.
     port: 9292
-    # The Service's annotations.
+    # These annotations are put on the Service.
     annotations: {}
   ui:
-    # Serve the web app, on a Service of its own.
+    # If true, the store serves its web app, and the chart creates a separate Service for it.
     enabled: false
-    # The container's port.
+    # The store's container serves the web app on this port.
     port: 9293
-    # How many proxies before the web app add to `X-Forwarded-For`, besides its Ingress.
+    # This is the number of proxies in front of the web app that add to `X-Forwarded-For`. Do not count the chart's
+    # own Ingress.
     proxies: 0
     service:
-      # The Service's type.
+      # This is the Service's type.
       type: ClusterIP
-      # The Service's port.
+      # The Service listens on this port.
       port: 9293
-      # The Service's annotations.
+      # These annotations are put on the Service.
       annotations: {}
     ingress:
-      # Make an Ingress for the web app.
+      # If true, the chart creates an Ingress for the web app.
       enabled: false
-      # Its host, which it needs.
+      # The Ingress serves this host name. It is required when the Ingress is enabled.
       host: ""
-      # Its class. Empty: the cluster's default.
+      # This is the Ingress's class. If it is empty, the cluster's default class is used.
       className: ""
-      # The Secret with the host's certificate.
+      # This names the Secret that holds the TLS certificate for that host.
       tlsSecret: ""
-      # Its annotations.
+      # These annotations are put on the Ingress.
       annotations: {}
-  # Send webhooks only to the controller and `webhookOrigins`. Otherwise an admin can name any URL.
+  # If true, the store sends webhooks only to the controller and to `store.webhookOrigins`. Otherwise the holder
+  # of an admin token can make it call any URL.
   limitWebhooks: false
-  # More origins that the store may send webhooks to. They need `limitWebhooks`.
+  # The store may also send webhooks to these origins. This requires `store.limitWebhooks`.
   webhookOrigins: []
   persistence:
-    # The size of the claim, which an uninstall keeps.
+    # This is the size of the store's PersistentVolumeClaim. Uninstalling the chart does not delete the claim.
     size: 1Gi
-    # Its class: block or local storage, not NFS. Empty: the cluster's default.
+    # This is the claim's storage class, which must provide block or local storage and not NFS. If it is empty, the
+    # cluster's default class is used.
     storageClass: ""
-    # Use this claim, and make none.
+    # If this is set, the store uses the existing claim of this name, and the chart creates none.
     existingClaim: ""
-  # Requests and limits of the store.
+  # These are the CPU and memory requests and limits of the store's container.
   resources:
     requests:
       cpu: 50m
       memory: 128Mi
     limits:
       memory: 512Mi
-  # More variables for the store.
+  # These environment variables are added to the store's container.
   extraEnv: []
-  # Labels of the nodes that the store's pod may run on.
+  # Only nodes with these labels may run the store's pod.
   nodeSelector:
     kubernetes.io/os: linux
-  # Tolerations of the store's pod.
+  # These are the tolerations of the store's pod.
   tolerations: []
-  # Affinity of the store's pod.
+  # These are the affinity rules of the store's pod.
   affinity: {}
 
-# The full name, which objects' names start with. Empty: the release's, with `-occson-operator` unless it has
-# that.
+# This sets the full name, with which the names of the chart's objects start. If it is empty, the full name is
+# the release's name, with `-occson-operator` added unless the name already contains `occson-operator`.
 fullnameOverride: ""
 
-# More labels for every object.
+# These labels are added to every object that the chart creates.
 commonLabels: {}
 
-# Not read here. It is for the `condition` of a parent chart.
+# This chart does not read this value. It exists so that a parent chart can use it as the `condition` of a
+# dependency.
 enabled: true
 
-# Not read here. Helm passes it down from a parent chart.
+# This chart does not read this value. It is accepted because Helm passes it down from a parent chart.
 global: {}
