@@ -37,7 +37,7 @@ function openShell() {
   const PATH = [linkCommand(cwd).path, cluster.bin, process.env.PATH].join(":");
   const env = { PATH, IMAGE, HOME: cwd, KUBECONFIG: cluster.kubeconfig, OCCSON_API_URL: undefined };
   return async (script, { code: expected = 0 } = {}) => {
-    const { code, output } = await runProgram("bash", ["-euc", script], { cwd, env });
+    const { code, output } = await runProgram("bash", ["--norc", "-euc", script], { cwd, env });
     expect(code, `${script}\n${output}`).toBe(expected);
     return output;
   };
