@@ -74,8 +74,8 @@ async function upgradeDuringRollout(team, reconnect) {
   await reconnect();
   assert.equal((await team.occson("sync", "calm")).code, 0);
   await team.occson("sync", "shop", "--no-wait");
-  const open = await team.until("shop", ({ status }) => status.lastHandledRequest);
-  assert.equal(states(open), "Healthy,Progressing,Pending");
+  // A new leader watches a's pod for `healthyFor` itself before it calls that healthy again.
+  await team.until("shop", (it) => it.status.lastHandledRequest && states(it) === "Healthy,Progressing,Pending");
   assert.deepEqual(await rollouts(), { a: 1, b: 1, bystander: 0, c: 0 });
 
   for (const { metadata } of await team.pods("b"))
