@@ -16,7 +16,7 @@ RUN node scripts/build.ts
 RUN mkdir -p /out/bin /out/lib \
  && cp -r dist /out/lib/occson-operator \
  && cd /out/lib/occson-operator \
- && rm -r types index.js \
+ && rm -r types index.js kubectl*.js \
  && if [ -f /usr/local/LICENSE ]; then cp /usr/local/LICENSE NODE-LICENSE.txt; fi \
  && echo '{"type":"module"}' > package.json \
  && sed -i '1s|.*|#!/usr/local/bin/node|' occson-operator.js \

@@ -5,6 +5,12 @@ import { build } from "esbuild";
 import { bundleCommand, bundleWebApp, COMMON } from "./bundle.ts";
 import { thirdPartyNotices } from "./notices.ts";
 
+/**
+ * The program goes by the name of its file, and each name needs a file of its own. The wrappers of pnpm and of Windows
+ * do not keep a link's name, so with one file, Tab would run the command that it was to complete.
+ */
+const PROGRAMS = ["occson-operator", "kubectl-occson", "kubectl_complete-occson"];
+
 rmSync("dist", { recursive: true, force: true });
 
 const metafiles = await Promise.all([
@@ -12,7 +18,7 @@ const metafiles = await Promise.all([
   bundleWebApp("dist/web"),
   build({
     ...COMMON,
-    entryPoints: { "occson-operator": "src/cli/launch.ts" },
+    entryPoints: Object.fromEntries(PROGRAMS.map((name) => [name, "src/cli/launch.ts"])),
     outdir: "dist",
     target: "node14",
     plugins: [
@@ -24,7 +30,7 @@ const metafiles = await Promise.all([
   }).then(({ metafile }) => metafile),
   build({ ...COMMON, entryPoints: ["src/occson/index.ts"], outdir: "dist" }).then(({ metafile }) => metafile),
 ]);
-chmodSync("dist/occson-operator.js", 0o755);
+for (const name of PROGRAMS) chmodSync(`dist/${name}.js`, 0o755);
 writeFileSync("dist/THIRD-PARTY-NOTICES.txt", thirdPartyNotices(metafiles));
 
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "scripts/tsconfig.types.json"], {

@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect } from "vitest";
 import { ROOT, runProgram } from "../support/command.ts";
@@ -57,6 +57,9 @@ describe.concurrent("installed outside the checkout", () => {
       await world.synced("shop", { A: "1" });
       expect(await world.data("shop")).toEqual({ A: "1" });
       expect(await run(prefix, "bin/kubectl-occson", "status", "--kubeconfig", world.kubeconfig)).toMatch(/shop +True/);
+      // A wrapper script, such as pnpm's, runs the file that the link leads to.
+      const completer = realpathSync(join(prefix, "bin/kubectl_complete-occson"));
+      expect(await run(prefix, completer, "susp")).toMatch(/^suspend\t/);
 
       writeFileSync(join(app, "main.ts"), PROGRAM);
       const types = ["--typeRoots", join(ROOT, "node_modules/@types"), "--types", "node"];
