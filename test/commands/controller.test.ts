@@ -14,7 +14,7 @@ test("each flag of the controller has a variable", async () => {
   const flags = [...stdout.matchAll(/^ {2}--([a-z-]+)/gm)].map(
     ([, name]) => `OCCSON_${name.toUpperCase().replaceAll("-", "_")}`,
   );
-  expect(flags).toHaveLength(15);
+  expect(flags).toHaveLength(16);
   expect(stdout.match(/OCCSON_\w+/g)).toEqual(flags);
 });
 
