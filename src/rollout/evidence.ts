@@ -29,6 +29,8 @@ export interface Evidence extends Sighting {
   tried: Pod[];
   /** Some pod may have other values than it should. */
   stale: boolean;
+  /** Some pod may have other values that are known, and not merely unknown ones. */
+  differs: boolean;
 }
 
 export const livePods = ({ live }: Evidence): Pod[] => live.map(({ pod }) => pod);
@@ -48,6 +50,7 @@ export function evidenceOf(rollout: Rollout, owed: Owed, turn: Turn | undefined,
   const heldBack = ({ pod, current }: Holding): boolean =>
     Number(/\d+$/.exec(pod.name)) < partition && !(current && !pod.ready);
   const live = all.filter((each) => !each.pod.terminating && !heldBack(each));
+  const counted = pods ? undefined : byCounts(rollout, owed, workload, carries(workload, marker) ? held : 0);
   return {
     ...seen,
     rollout,
@@ -56,9 +59,8 @@ export function evidenceOf(rollout: Rollout, owed: Owed, turn: Turn | undefined,
     secret,
     live,
     tried: all.filter(({ pod, current }) => current && isTried(rollout, owed, turn, pod)).map(({ pod }) => pod),
-    stale: pods
-      ? live.some(({ stale }) => stale)
-      : staleByCounts(rollout, owed, workload, carries(workload, marker) ? held : 0),
+    stale: counted?.stale ?? live.some(({ stale }) => stale),
+    differs: counted?.differs ?? live.some(({ differs }) => differs),
   };
 }
 
@@ -70,14 +72,21 @@ function isTried({ record, now }: Rollout, owed: Owed, turn: Turn | undefined, p
 }
 
 /** Without pods we know only of our own restarts, and of a new template that has replaced every pod. */
-function staleByCounts({ record }: Rollout, owed: Owed, workload: Workload, held: number): boolean {
+function byCounts(
+  { record }: Rollout,
+  owed: Owed,
+  workload: Workload,
+  held: number,
+): Pick<Evidence, "stale" | "differs"> {
   if (
     owed.template !== "" &&
     owed.template !== templateHash(workload) &&
     workload.health.rolled &&
     held < owed.revision
   )
-    return false;
+    return { stale: false, differs: false };
   const restartedWith = owed.changes?.findLast(([revision]) => revision <= held);
-  return (restartedWith ? restartedWith[1] : owed.has) !== wantedValues(record, owed);
+  const values = restartedWith ? restartedWith[1] : owed.has;
+  const stale = values !== wantedValues(record, owed);
+  return { stale, differs: stale && values !== undefined };
 }

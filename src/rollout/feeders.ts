@@ -5,7 +5,7 @@ import { type Client, METADATA } from "../kube/client.ts";
 import { type KubeObject, pathOf, SECRETS } from "../kube/objects.ts";
 import { carries } from "./marks.ts";
 import { rolloutOf, writeOf } from "./rollout.ts";
-import { needsCandidate } from "./values.ts";
+import { isOnlyUnknown, needsCandidate } from "./values.ts";
 import { label, revisionHeld, type Workload } from "./workload.ts";
 
 /** A managed Secret that a workload reads, as one resource writes it. */
@@ -46,7 +46,7 @@ export function owedBy({ record }: Feeder, workload: Workload): Owed | undefined
 export function awaits(workload: Workload, feeder: Feeder): boolean {
   const { secret, record } = feeder;
   const owed = owedBy(feeder, workload);
-  if (!owed || owed.optedOut || owed.unknown || record.rollout?.mark) return false;
+  if (!owed || owed.optedOut || isOnlyUnknown(owed) || record.rollout?.mark) return false;
   return revisionHeld(workload, secret, record) < owed.revision;
 }
 

@@ -9,7 +9,7 @@ import type { PodsOf } from "./pods.ts";
 import type { Read } from "./reads.ts";
 import { CLOSE_MS, debounceMs, latestStart, rolloutOf, writeOf } from "./rollout.ts";
 import { healedBy, isBroken } from "./symptoms.ts";
-import { podsHash } from "./values.ts";
+import { isOnlyUnknown, podsHash } from "./values.ts";
 import {
   byLabel,
   byName,
@@ -133,7 +133,7 @@ function leftBehind({ change, readers }: Planning): Owed[] {
     const secret = owed.secret ?? change.renamedFrom;
     // The old Secret never gets a candidate's content.
     const wasTrying = change.previous?.candidate?.change.revision === owed.revision;
-    return secret && !following.has(label(owed)) && !owed.unknown && !wasTrying ? { ...owed, secret } : [];
+    return secret && !following.has(label(owed)) && !isOnlyUnknown(owed) && !wasTrying ? { ...owed, secret } : [];
   });
 }
 
@@ -214,6 +214,7 @@ function takeOver(change: ContentChange, reader: Reader, earlier: Owed): Owed {
     ...earlier,
     secret: undefined,
     has: cut ? undefined : earlier.has,
+    unknown: cut ? undefined : earlier.unknown,
     changes: changes.slice(-MOST_CHANGES),
     ...asOfNow(change, reader),
   };

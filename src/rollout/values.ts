@@ -20,6 +20,8 @@ export interface Holding {
   pod: Pod;
   /** It may have other values than it should. */
   stale: boolean;
+  /** It may have other values that are known: those from before the rollout, or from one of its changes. */
+  differs: boolean;
   /** It may have the values that it should. Both are true where we cannot tell. */
   current: boolean;
   /** It is sure to have the values from before the rollout. */
@@ -41,6 +43,11 @@ export function podsHash(pods: readonly Pod[]): string {
 /** What the workload reads in the target Secret as it is now. */
 export function valuesInTarget(record: RolloutRecord, { changes = [], has }: Owed): Values {
   return changes.findLast(([revision]) => writeOf(record, revision))?.[1] ?? has;
+}
+
+/** Its pods are older than a Secret that was made anew, and no change has concerned it since, so it is owed no restart. */
+export function isOnlyUnknown({ unknown, changes = [] }: Owed): boolean {
+  return unknown === true && changes.length <= 1;
 }
 
 /** What its pods should have. */
@@ -72,6 +79,7 @@ export function holdings(
     return {
       pod,
       stale: possible.some((values) => values !== wanted),
+      differs: possible.some((values) => values !== undefined && values !== wanted),
       current: possible.includes(wanted),
       original: possible.length > 0 && possible.every((values) => values === owed.has),
     };
@@ -111,7 +119,9 @@ function fromTarget(
     // The node's clock is plainly wrong, so only the pod's own age bounds the start.
     const skewed = start > now + CLOSE_MS;
     const volumeFrom = Math.min(start, Math.max(pod.createdAt, start - MOUNT_LAG_MS));
-    const earliest = skewed ? pod.createdAt : read.mounted && !owed.unknown ? volumeFrom : start;
+    // A container that starts after the Secret was made again is taken to have that Secret, at some point of its life.
+    const madeAgain = owed.unknown ? Math.min(start, (spans[1]?.until ?? start) + CLOSE_MS) : volumeFrom;
+    const earliest = skewed ? pod.createdAt : read.mounted ? Math.max(volumeFrom, madeAgain) : start;
     const overlaps = (at: number, nextUntil: number | undefined): boolean =>
       start + CLOSE_MS > at && (nextUntil === undefined || earliest < nextUntil + CLOSE_MS);
     const found = reachable.filter(({ at }, index) =>

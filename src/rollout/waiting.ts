@@ -39,9 +39,9 @@ const cameBack = ({ rollout, owed }: Evidence): boolean => wantedValues(rollout.
 const restartCommand = ({ rollout: { resource } }: Evidence): string =>
   `kubectl occson restart -n ${resource.namespace} ${resource.name}`;
 
-/** Its pods are older than a Secret that was made anew, and nothing that it reads has changed since. */
-function isUnknown({ rollout, owed }: Evidence): boolean {
-  return owed.unknown === true && wantedValues(rollout.record, owed) === owed.changes?.[0]?.[1];
+/** Its pods are older than a Secret that was made anew. What it reads is as it was then, and no pod met a change in between. */
+function isUnknown({ rollout, owed, differs }: Evidence): boolean {
+  return owed.unknown === true && !differs && wantedValues(rollout.record, owed) === owed.changes?.[0]?.[1];
 }
 
 function unknownMessage(evidence: Evidence): string {
@@ -71,7 +71,7 @@ function withNoStalePod(evidence: Evidence): State {
 
   const restartedByUs = (workload.record?.at ?? 0) >= (record.writes?.[0]?.at ?? Number.POSITIVE_INFINITY);
   const watched = restartedByUs && !workload.health.healthy && !workload.health.manual;
-  if (owed.optedOut || isUnknown(evidence) || (cameBack(evidence) && !watched)) {
+  if (owed.optedOut || ((isUnknown(evidence) || cameBack(evidence)) && !watched)) {
     const message = `The controller may not read its pods, so it cannot tell whether one started with the values in between. ${GRANT_PODS} To roll it, run: ${restartCommand(evidence)}`;
     return pods || owed.optedOut || owed.unknown ? unaffected() : { state: "Unknown", message };
   }

@@ -119,6 +119,32 @@ describe.concurrent("an Owner resource that is made again", () => {
     expect(scene.templates("known", "stranger")).toEqual({ known: 2, stranger: 1 });
   });
 
+  test.for([
+    ["variables", envFrom("shop")],
+    [
+      "files",
+      {
+        containers: [{ name: "app", image: "app", volumeMounts: [{ name: "shop", mountPath: "/shop" }] }],
+        volumes: [{ name: "shop", secret: { secretName: "shop" } }],
+      },
+    ],
+  ])(
+    "takes a bad change back from a reader of %s whose values were unknown, and from no other",
+    async ([, pod], { world, scene }) => {
+      await scene.setUp([["a", pod], "b"]);
+      await remove(world);
+      await world.synced("shop", { A: "good" }, scene.spec());
+      expect(states(await scene.ended(1))).toEqual({ a: "Unknown", b: "Unknown" });
+
+      scene.given("a", "bad", HANGS);
+      await world.edit("shop", { rollout: { timeout: "8s" } });
+      await world.change("shop", { A: "bad" });
+      expect(states(await scene.ended(3))).toEqual({ a: "Healthy", b: "Unknown" });
+      await scene.runWith({ A: "good" }, "a", "b");
+      expect(scene.markers("a", "b")).toEqual({ a: 2, b: 0 });
+    },
+  );
+
   test("with the same content restarts nothing", async ({ world, scene }) => {
     await makeAgain(world, scene, { A: "old" });
     await world.resync("shop");
