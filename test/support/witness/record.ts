@@ -109,6 +109,7 @@ export function startRecord(api, namespace, kubelet) {
     undos: [],
     completions,
     refusals,
+    resourceOf: (secret) => resourceOf.get(secret),
     /** Every name that a resource's Secrets have had. */
     secretsOf: (resource) => [...resourceOf].flatMap(([secret, owner]) => (owner === resource ? secret : [])),
     /** Whether a Secret was made with that value, which no rollout then tries. */

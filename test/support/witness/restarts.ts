@@ -16,6 +16,22 @@ function writesFor(record, version) {
     .filter(({ order }) => !isDeepStrictEqual(record.wouldRead(version, order), record.wouldRead(version, order + 1)));
 }
 
+/**
+ * Nobody knows the values of a pod that is older than its Secret. Once that Secret's content changes, the pod must restart,
+ * even if the change happens to bring back what it has.
+ */
+function changedSinceMadeAgain(record, restart, start) {
+  const { spec } = restart.template;
+  const wanted = record.wouldTry(restart, restart.order);
+  return secretsNamed(spec, spec.containers[0]).some((name) => {
+    const versions = (record.secrets.get(name) ?? []).filter(({ order }) => order < restart.order);
+    const made = versions.findLast((_, index) => versions[index - 1]?.deleted);
+    if (!made || start.at > made.at + DOUBT_MS) return false;
+    const resource = record.resourceOf(name);
+    return !isDeepStrictEqual(record.wouldRead(restart, made.order + 1)[resource], wanted[resource]);
+  });
+}
+
 function isNeeded(record, pods, restart, before) {
   const since = restart.at - LAG_MS;
   const writes = writesFor(record, restart);
@@ -27,6 +43,7 @@ function isNeeded(record, pods, restart, before) {
   const views = orders.map((order) => record.wouldTry(restart, order));
   const mayBeBehind = (start) =>
     views.some((view) => !isDeepStrictEqual(view, record.had(start))) ||
+    changedSinceMadeAgain(record, restart, start) ||
     writes.some(({ at }) => at > (start.mountedAt ?? start.at) - DOUBT_MS && at < start.at + DOUBT_MS);
   return pods
     .filter(({ createdAt, deletedAt }) => createdAt <= restart.at && !(deletedAt < since))
