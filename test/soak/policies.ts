@@ -4,6 +4,9 @@ import { setQuota, startAdmission } from "../cluster/admission.ts";
 import { condition, PREFIX } from "../support/objects.ts";
 import { eventually } from "../support/wait.ts";
 
+/** A policy adds this key to kept revisions, and so to candidates, but never to a target. */
+export const ADDED_KEY = "ADDED";
+
 const isRevision = ({ metadata }) => metadata.labels?.[`${PREFIX}revision`] !== undefined;
 const set = (path, value) => ({ patch: [{ op: "add", path, value }] });
 
@@ -15,7 +18,7 @@ const ADMISSION = {
   "refuses revisions": (secret) => (isRevision(secret) ? { deny: 400 } : undefined),
   "adds to Secrets": (secret, { operation }) =>
     isRevision(secret) && operation === "CREATE"
-      ? set("/data/ADDED", btoa("x"))
+      ? set(`/data/${ADDED_KEY}`, btoa("x"))
       : set("/metadata/annotations/checked", "yes"),
   "changes revisions": (secret, { operation }) =>
     isRevision(secret) && operation === "CREATE" ? set("/data/VERSION", btoa("x")) : undefined,

@@ -14,7 +14,7 @@ import { startWitness } from "../support/witness.ts";
 import { allCurrent, falseAlarms, flatness, leaks, wholeAndInOrder } from "./checks.ts";
 import { createEstate, PLANTED } from "./estate.ts";
 import { createFaults } from "./faults.ts";
-import { startPolicies } from "./policies.ts";
+import { ADDED_KEY, startPolicies } from "./policies.ts";
 import { startReplicas } from "./replicas.ts";
 import { startUnrulyDay } from "./unruly-day.ts";
 
@@ -86,7 +86,7 @@ async function setStage(cluster, { seed, seconds, resources, strategy, entry }, 
     ],
   });
   const [kubelet, stopped] = [startKubelet(api), new AbortController()];
-  const witness = startWitness(api, NAMESPACE, kubelet);
+  const witness = startWitness(api, NAMESPACE, kubelet, { foreignKey: ADDED_KEY });
   cleanUps.push(proxy.stop, occson.stop, kubelet.stop, witness.stop, () => stopped.abort(), replicas.stop);
 
   const seen = new Set();

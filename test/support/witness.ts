@@ -6,9 +6,17 @@ import { startRecord } from "./witness/record.ts";
 import { missed, needless } from "./witness/restarts.ts";
 import { falselyComplete, wronglyRefused } from "./witness/verdicts.ts";
 
-/** `breaks(value, workload)` and `isBroken(image)` say which values and images keep pods from running. */
-export function startWitness(api, namespace, kubelet, { breaks = () => false, isBroken = () => false } = {}) {
-  const record = Object.assign(startRecord(api, namespace, kubelet), { breaks, isBroken });
+/**
+ * `breaks(value, workload)` and `isBroken(image)` say which values and images keep pods from running. `foreignKey` is one
+ * that a policy adds, and that is no part of any content.
+ */
+export function startWitness(
+  api,
+  namespace,
+  kubelet,
+  { breaks = () => false, isBroken = () => false, foreignKey = undefined } = {},
+) {
+  const record = Object.assign(startRecord(api, namespace, kubelet, foreignKey), { breaks, isBroken });
   return {
     stop: record.stop,
     secrets: record.secrets,

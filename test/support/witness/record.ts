@@ -20,7 +20,8 @@ export function inForce(versions, since, until) {
   return earlier.filter((_, index) => !(earlier[index + 1]?.at < since));
 }
 
-export function startRecord(api, namespace, kubelet) {
+export function startRecord(api, namespace, kubelet, foreignKey) {
+  const ownKeys = (data) => Object.fromEntries(Object.entries(data).filter(([key]) => key !== foreignKey));
   const stopped = new AbortController();
   /** By name: every content of each managed Secret. A deleted one has no data. */
   const secrets = new Map();
@@ -37,7 +38,7 @@ export function startRecord(api, namespace, kubelet) {
     const { resource, change } = JSON.parse(annotations[`${PREFIX}history`]);
     resourceOf.set(name, resource);
     if (!candidates.some((each) => each.uid === uid))
-      candidates.push({ ...stamp(secret), name, uid, resource, change, data: decode(secret) });
+      candidates.push({ ...stamp(secret), name, uid, resource, change, data: ownKeys(decode(secret)) });
   }
 
   function onSecret(type, secret) {
@@ -94,7 +95,7 @@ export function startRecord(api, namespace, kubelet) {
     void api.watch(pathOf(kind, namespace), onEvent, stopped.signal);
 
   const byResource = (read) =>
-    Object.fromEntries(Object.entries(read).map(([secret, keys]) => [resourceOf.get(secret) ?? secret, keys]));
+    Object.fromEntries(Object.entries(read).map(([secret, keys]) => [resourceOf.get(secret) ?? secret, ownKeys(keys)]));
   const podsByWorkload = () =>
     Map.groupBy(
       [...kubelet.pods.values()].filter(({ object }) => object.metadata.namespace === namespace),
