@@ -30,7 +30,11 @@ function judgeReader(record, { name, versions, pods }, status, written, passedBe
   const since = written.at - CATCH_UP_MS;
   // The same goes for one that content has broken which is on trial nowhere, such as that of a first sync.
   const isStanding = (value) => record.breaks(value, name) && (passedBefore.has(value) || record.cameUntried(value));
+  // And for one whose pods cannot start, because another Secret that it names has been deleted.
+  const isGone = (secret) =>
+    secret !== status.secret && inForce(record.secrets.get(secret) ?? [], since, status).some(({ deleted }) => deleted);
   const spoiled =
+    (state === "Skipped" && secretsOf(version).some(isGone)) ||
     inForce(versions, since, status).some(({ paused, image }) => paused || record.isBroken(image)) ||
     pods.some(({ starts }) =>
       starts.some(({ at, values }) => at > since && at <= status.at && Object.values(values).some(isStanding)),
