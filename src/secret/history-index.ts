@@ -19,11 +19,17 @@ export interface Kept extends ObjectName {
   candidate: boolean;
 }
 
+const MOST_DISCARDED = 1000;
+
 /** Which revisions are kept, by the resource's name and not its UID, so that a restored resource finds them. */
 export class HistoryIndex {
   readonly #wake: (resourceKey: string) => void;
   readonly #bySecret = new Map<string, Kept>();
   readonly #byResource = new MultiMap<Kept>();
+  /** By key: the Secrets that are being made. */
+  readonly #beingMade = new Set<string>();
+  /** The UIDs of Secrets that we delete for their wrong content, until the watch has shown that. */
+  readonly #discarded = new Set<string>();
 
   constructor(wake: (resourceKey: string) => void) {
     this.#wake = wake;
@@ -35,12 +41,32 @@ export class HistoryIndex {
   }
 
   onEvent(metadata: Metadata, deleted: boolean): void {
+    // Only metadata is watched, by which an altered Secret looks like a right one.
+    if (deleted ? this.#discarded.delete(metadata.uid) : this.#discarded.has(metadata.uid)) return;
     const indexed = this.#bySecret.get(keyOf(metadata));
     if (!deleted && indexed?.resourceVersion === metadata.resourceVersion) return;
     this.drop(metadata);
     const kept = deleted ? undefined : this.put(metadata);
     const resourceKey = (kept ?? indexed)?.resourceKey;
-    if (resourceKey) this.#wake(resourceKey);
+    if (resourceKey && (deleted || !this.#beingMade.has(keyOf(metadata)))) this.#wake(resourceKey);
+  }
+
+  /** While `work` makes that Secret, its arrival wakes nobody. A refused try would otherwise start the next at once. */
+  async whileMaking(secret: ObjectName, work: () => Promise<void>): Promise<void> {
+    this.#beingMade.add(keyOf(secret));
+    try {
+      await work();
+    } finally {
+      this.#beingMade.delete(keyOf(secret));
+    }
+  }
+
+  /** Drops a Secret for good, whatever late events say of it. */
+  discard(metadata: Metadata): void {
+    this.#discarded.add(metadata.uid);
+    // A watch that has to list again shows no deletion.
+    if (this.#discarded.size > MOST_DISCARDED) this.#discarded.delete(this.#discarded.values().next().value ?? "");
+    this.drop(metadata);
   }
 
   /** After a list of a namespace, or of all if it is empty: drops what the list lacked. */

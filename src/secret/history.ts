@@ -59,33 +59,9 @@ export class History {
   }
 
   /** Throws an ApiError, or a Refused if what the cluster then holds under the revision's name is something else. */
-  async keep(resource: Resource, revision: Revision): Promise<void> {
-    const { namespace } = resource;
+  keep(resource: Resource, revision: Revision): Promise<void> {
     const name = historyName(resource.name, revision.change.revision);
-    const path = pathOf(SECRETS, namespace, name);
-    const isRight = (raw: RawSecret): boolean =>
-      this.#contentOf(resource, raw) === revision.content && this.#index.put(raw.metadata) !== undefined;
-    let created: RawSecret;
-    try {
-      created = await this.#client.create<RawSecret>(pathOf(SECRETS, namespace), this.#body(resource, name, revision));
-    } catch (error) {
-      // This is most likely our own earlier try, whose answer was lost.
-      const found = hasStatus(error, 409) && (await this.#client.get<RawSecret>(path));
-      if (!found) throw error;
-      if (!isRight(found))
-        throw new Refused(
-          "SecretConflict",
-          `Secret ${name} is in the way. Ask whoever made it to give it another name.`,
-        );
-      return this.#takeBack(resource, found.metadata);
-    }
-    if (isRight(created)) return;
-    await this.#client.delete(path, { uid: created.metadata.uid });
-    this.#index.drop(created.metadata);
-    throw new Refused(
-      "InvalidSecret",
-      `An admission policy alters its Secret. Exempt those with the label ${HISTORY_LABEL}.`,
-    );
+    return this.#index.whileMaking({ namespace: resource.namespace, name }, () => this.#make(resource, name, revision));
   }
 
   /** The names of the revisions that pods may name. */
@@ -127,6 +103,46 @@ export class History {
 
   #find(resource: Resource, revision: number | undefined): Kept | undefined {
     return this.#all(resource).find(({ change }) => change.revision === revision);
+  }
+
+  async #make(resource: Resource, name: string, revision: Revision, again = false): Promise<void> {
+    const { namespace } = resource;
+    const path = pathOf(SECRETS, namespace, name);
+    const isRight = (raw: RawSecret): boolean =>
+      this.#contentOf(resource, raw) === revision.content && this.#index.put(raw.metadata) !== undefined;
+    const discard = ({ metadata }: RawSecret): Promise<void> => {
+      this.#index.discard(metadata);
+      return this.#client.delete(path, { uid: metadata.uid });
+    };
+    let created: RawSecret;
+    try {
+      created = await this.#client.create<RawSecret>(pathOf(SECRETS, namespace), this.#body(resource, name, revision));
+    } catch (error) {
+      // This is most likely our own earlier try, whose answer was lost.
+      const found = hasStatus(error, 409) && (await this.#client.get<RawSecret>(path));
+      if (!found) throw error;
+      if (isRight(found)) return this.#takeBack(resource, found.metadata);
+      if (again || !this.#isAltered(resource, found))
+        throw new Refused(
+          "SecretConflict",
+          `Secret ${name} is in the way. Ask whoever made it to give it another name.`,
+        );
+      await discard(found);
+      return this.#make(resource, name, revision, true);
+    }
+    if (isRight(created)) return;
+    await discard(created);
+    throw new Refused(
+      "InvalidSecret",
+      `An admission policy alters its Secret. Exempt those with the label ${HISTORY_LABEL}.`,
+    );
+  }
+
+  /** Whether it is a candidate that we made, with other data than we gave it. No pod may have that data. */
+  #isAltered(resource: Resource, raw: RawSecret): boolean {
+    const { labels, annotations } = raw.metadata;
+    const ours = readHistoryRecord(annotations?.[ANNOTATIONS.history])?.resource === resource.name;
+    return ours && labels?.[CANDIDATE_LABEL] !== undefined && this.#contentOf(resource, raw) === undefined;
   }
 
   #body(resource: Resource, name: string, { change, content, candidate }: Revision): object {

@@ -66,6 +66,9 @@ export class Keeper {
         if (unkept?.error instanceof ApiError && unkept.tries === 1 && !record.change.restores) throw unkept.error;
       }
     }
+    // An earlier try may have left a candidate that a policy altered. Reading takes such a one out of the history.
+    if (candidate && record.candidate?.mark !== applied?.record.candidate?.mark)
+      await history.read(resource, candidate.change.revision);
     if (candidate && !history.has(resource, candidate.change.revision)) {
       const unwanted = surplus(resource, record, [candidate.change, ...history.list(resource)]);
       const error = await this.#keep(resource, candidate, unwanted);

@@ -55,6 +55,6 @@ export async function startPolicies({ cluster, namespace, episodeMs }) {
 
 /** These faults explain an InvalidSecret only if they met the Secret itself, or a candidate. */
 export const isRefusal = (resource) =>
-  /^The API server refused the Secret with 403|Under Canary .* (refused its Secret with 40[03]|policy alters its Secret)/.test(
+  /^The API server refused the Secret with 403|Under Canary .* (refused its Secret with 40[03]|policy alters its Secret|quota has no room)/.test(
     condition(resource, "Ready").message,
   );
