@@ -29,7 +29,9 @@ export function whileWaiting(evidence: Evidence): State {
 
 /** It carries the mark of a candidate that it should no longer have. */
 export function hasMarkToPutBack({ rollout: { resource, record }, owed, workload }: Evidence): boolean {
-  const markedByUs = owed.mark !== undefined && (ownMark(workload, resource.name) ?? "") !== owed.mark;
+  // One that was made again, or stripped of its mark, has none to lose. Giving it the earlier mark would restart it.
+  const mark = ownMark(workload, resource.name);
+  const markedByUs = owed.mark !== undefined && mark !== undefined && mark !== owed.mark;
   return markedByUs && !needsCandidate(record, owed);
 }
 
