@@ -32,11 +32,20 @@ function changedSinceMadeAgain(record, restart, start) {
   });
 }
 
+/** The policy lets a pod pass unchanged while it is not at hand, as just after a restart of the API server. */
+function wasPassedOver(record, pods, marked) {
+  const tried = record.wouldTry(marked, marked.order);
+  if (isDeepStrictEqual(tried, record.wouldRead(marked, marked.order))) return false;
+  return pods.some(
+    ({ createdAt, starts: [first] }) => createdAt > marked.at && first && !isDeepStrictEqual(record.had(first), tried),
+  );
+}
+
 function isNeeded(record, pods, restart, before) {
   const since = restart.at - LAG_MS;
   const writes = writesFor(record, restart);
   // One change restarts a workload once, however soon after the write its new pods started.
-  const again = before.ours && isDeepStrictEqual(before.marks, restart.marks);
+  const again = before.ours && isDeepStrictEqual(before.marks, restart.marks) && !wasPassedOver(record, pods, before);
   if (again && writes.every(({ at, order }) => order < before.order && at < before.at - LAG_MS)) return false;
 
   const orders = [restart, ...writes.filter(({ at }) => at > since)].map(({ order }) => order);
