@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect } from "vitest";
 import { parse } from "yaml";
+import { setQuota } from "../cluster/admission.ts";
 import { renderChart } from "../cluster/chart.ts";
 import { runCommand } from "../support/command.ts";
 import { condition, encode, PREFIX } from "../support/objects.ts";
@@ -117,14 +118,7 @@ describe.concurrent("create", () => {
   });
 
   test("uploads nothing under a passphrase that a quota keeps it from storing", async ({ world, desk }) => {
-    const { api, namespace } = world;
-    const hard = { secrets: "1" };
-    await api.call("POST", `/api/v1/namespaces/${namespace}/resourcequotas`, {
-      metadata: { name: "full" },
-      spec: { hard },
-    });
-    const path = `/api/v1/namespaces/${namespace}/resourcequotas/full`;
-    await api.call("PUT", `${path}/status`, { ...(await api.call("GET", path)), status: { hard, used: hard } });
+    await setQuota(world.api, world.namespace, 1);
     desk.write(".env", "A=1\n");
     expect(await desk.run(CREATE)).toMatchObject(refusal("Cannot make Secret shop-occson"));
     expect([await desk.documents(), await world.get("shop")]).toEqual([[], undefined]);
