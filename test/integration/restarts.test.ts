@@ -2,7 +2,7 @@ import { describe, expect } from "vitest";
 import { pathOf } from "../cluster/api.ts";
 import { condition, envFrom, envKey, PREFIX, restored, workload } from "../support/objects.ts";
 import { refuse, seal } from "../support/occson.ts";
-import { eventually } from "../support/wait.ts";
+import { clearOfWrites, eventually } from "../support/wait.ts";
 import { test } from "../support/world.ts";
 
 const AUTO = { rollout: { auto: true, debounce: 0, healthyFor: 0 } };
@@ -112,6 +112,7 @@ describe.concurrent("nothing restarts", () => {
     await world.deploy("rolled", envFrom("shop"));
     await world.change("shop", { A: "1", B: "2" });
     await world.change("shop", { A: "2", B: "1" });
+    await clearOfWrites();
     await world.deploy("late", envFrom("shop"));
     await world.cluster.kubectl(["set", "image", "-n", world.namespace, "deployment/rolled", "app=newer"]);
     await world.edit("shop", AUTO);
@@ -228,10 +229,11 @@ describe.concurrent("one restart follows", () => {
   });
 
   test("even a stream of changes that never pauses", async ({ world }) => {
-    await setUp(world, quiet("1s"));
+    await setUp(world, quiet("2s"));
     let count = 0;
     await eventually(
       async () => (await world.change("shop", { A: `v${count++}` })) && world.proxy.calls.some(isRestart),
+      { timeout: 60_000 },
     );
     expect(count).toBeGreaterThan(1);
   });

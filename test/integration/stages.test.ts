@@ -76,6 +76,8 @@ describe.concurrent("a staged rollout", () => {
     await setUp(world, staged());
     world.kubelet.hold = of("a");
     await world.change("shop", { A: "2" });
+    // Kubernetes would fold a second patch into the same rollout if it had not seen the first yet.
+    expect(await world.restarts("a")).toBe(1);
     expect(states(await world.change("shop", { A: "3" }))).toEqual({ a: "Progressing", b: "Pending", c: "Pending" });
     await world.kubelet.release();
     await world.rolledOut("shop", 3);

@@ -1,5 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
+/** A start within 2 s of a write may count on either side of it, and its time is cut to whole seconds. */
+export const DOUBT_MS = 3200;
+
+/** Lets so much time pass that nobody can doubt the order of what went before and what comes next. */
+export const clearOfWrites = () => sleep(DOUBT_MS);
+
 /** Calls `check` until it neither throws nor returns false, and returns its result. */
 export async function eventually(check, { timeout = 30_000, interval = 50 } = {}) {
   const deadline = performance.now() + timeout;

@@ -1,16 +1,13 @@
 /** A resource `shop` whose readers run on the stand-in kubelet, and the things that people do to them. */
-import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "vitest";
 import { pathOf } from "../../cluster/api.ts";
 import { runCommand } from "../../support/command.ts";
 import { condition, envFrom, PREFIX } from "../../support/objects.ts";
-import { eventually } from "../../support/wait.ts";
+import { clearOfWrites, eventually } from "../../support/wait.ts";
 import { test as worldTest } from "../../support/world.ts";
 
 /** The timeout is longer than any test, so a failure that is seen was found in the pods. */
 const ROLLOUT = { auto: true, debounce: 0, maxParallel: 1, healthyFor: "1s", timeout: "10m", onFailure: "Rollback" };
-/** A start within 2 s of a write may have had either content, and its time is cut to whole seconds. */
-const CLEAR_OF_A_WRITE_MS = 3200;
 export const PATIENT = { timeout: 60_000 };
 
 export const CRASHES = { crashAfterMs: 0 };
@@ -71,8 +68,7 @@ export function createScene(world) {
       await Promise.all(full.map((each) => world.deploy(...each)));
       await scene.age();
     },
-    /** Lets so much time pass that nobody can doubt the order of what went before and what comes next. */
-    age: () => sleep(CLEAR_OF_A_WRITE_MS),
+    age: clearOfWrites,
     /** How containers of a workload behave if they start with the value `when`, or if `when(start)` holds. */
     given(name, when, behaviour) {
       const hasValue = ({ values }) => Object.values(values).includes(when);

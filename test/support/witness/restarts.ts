@@ -1,9 +1,8 @@
 /** Restarts that were not needed, and those that are still owed. */
 import { isDeepStrictEqual } from "node:util";
 import { secretsNamed } from "../../cluster/kubelet/values.ts";
+import { DOUBT_MS } from "../wait.ts";
 
-/** A start within 2 s of a write may count on either side of it, and its time is cut to whole seconds. */
-const DOUBT_MS = 3200;
 /** How old the controller's knowledge may be when its patch lands. */
 const LAG_MS = 2000;
 
