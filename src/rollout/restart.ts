@@ -34,8 +34,8 @@ export interface RestartContext {
   log: Logger;
 }
 
-/** A Secret written between the reading and the patch is not in the record, and would restart the workload again. */
-const READINGS_LIFE_MS = 1000;
+/** How long a restart may rest on what was read for it. A pod or another Secret that changes meanwhile costs a needless one. */
+export const READINGS_LIFE_MS = 1000;
 
 async function patch(
   { client, workloads }: Pick<RestartContext, "client" | "workloads">,
@@ -73,7 +73,7 @@ export async function restart(
     secrets: feeders.map((feeder) => recordOf(workload, feeder)),
     failed: workload.record?.failed,
   };
-  // Our own Secret cannot change meanwhile, so a patch that records no other may wait as long as it must.
+  // Another Secret that is written before the patch is not in the record, and would restart the workload again.
   const client = feeders.length === 1 ? context.client : context.client.within(clock, READINGS_LIFE_MS, "a restart");
   await patch({ ...context, client }, workload, {
     record,

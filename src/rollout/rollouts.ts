@@ -97,6 +97,8 @@ export class Rollouts {
         standings[standings.indexOf(standing)] = await takeTurn(this.#context, resource, input, standing);
       }
     }
+    // The watch lags, so the next run starts another.
+    if (standings.some(({ outdated }) => outdated)) this.forget(keyOf(resource));
     // Counts cannot show that a pod got the candidate.
     if (record.mark && standings.some(({ state, turn }) => state === "Unknown" && turn))
       gate ??= await this.#gate(resource, input, due);

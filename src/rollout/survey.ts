@@ -20,6 +20,8 @@ export interface Standing extends State {
   others?: OpenChange[];
   /** The API server refused its patch. */
   refused?: boolean;
+  /** A fresh read of its pods called off the action that the watched ones asked for. */
+  outdated?: boolean;
 }
 
 export interface Survey {

@@ -5,7 +5,8 @@ import { ApiError } from "../kube/errors.ts";
 import { type Evidence, evidenceOf, type Sighting } from "./evidence.ts";
 import { awaits, type Feeder, openChanges, otherFeeders, owedBy } from "./feeders.ts";
 import { transition } from "./machine.ts";
-import { type RestartContext, restart, setMark } from "./restart.ts";
+import { listPods } from "./pods.ts";
+import { READINGS_LIFE_MS, type RestartContext, restart, setMark } from "./restart.ts";
 import { latestStart } from "./rollout.ts";
 import type { State } from "./state.ts";
 import type { Standing, Survey } from "./survey.ts";
@@ -38,7 +39,7 @@ export async function takeTurn(
   const { workloads, clock } = context;
   for (let tries = 1; ; tries++) {
     try {
-      return await tryTurn(context, resource, survey, due);
+      return await tryTurn(context, resource, survey, { due, lastTry: tries === CONFLICT_TRIES });
     } catch (error) {
       // A server that is away or busy would keep each of the other workloads waiting as long.
       if (!(error instanceof ApiError) || error.status === 0 || error.status === 429) throw error;
@@ -49,23 +50,35 @@ export async function takeTurn(
   }
 }
 
-async function tryTurn(context: RestartContext, resource: Resource, survey: Survey, due: Standing): Promise<Standing> {
+async function tryTurn(
+  context: RestartContext,
+  resource: Resource,
+  survey: Survey,
+  { due, lastTry }: { due: Standing; lastTry: boolean },
+): Promise<Standing> {
   const { workloads, clock } = context;
-  const { owed, pods, others } = due;
-  const look = (): Sighting => ({ workload: workloads.get(resource.namespace, owed), pods, others });
-  const step = ({ state, turn }: State): Standing => {
+  const { owed, others } = due;
+  // The workload comes first. Its version guards the patch, and changes if a pod is replaced after the pods were read.
+  const workload = workloads.get(resource.namespace, owed);
+  const rereads = workload !== undefined && due.pods !== undefined && due.action !== "mark" && due.action !== "unmark";
+  const pods = rereads ? (await listPods(context.client, resource.namespace, [workload]))(owed) : due.pods;
+  const step = ({ state, turn }: State, seen: Sighting): Standing => {
     const rollout = { ...survey.rollout, retried: false, now: clock.wall() };
-    return { ...transition(rollout, owed, { ...owed, state, turn }, look()), owed, pods };
+    return { ...transition(rollout, owed, { ...owed, state, turn }, seen), owed, pods };
   };
-  // Other turns were taken meanwhile, so the patch is decided again on the version that guards it.
-  const standing = step(due);
-  const evidence = evidenceOf(survey.rollout, owed, standing.turn, look());
-  if (!evidence || !standing.action) return { ...due, wakeAt: clock.wall() };
-  const begun = await act(context, resource, { evidence, standing, own: { ...survey.own, secret: evidence.secret } });
+  const seen = { workload, pods, others };
+  const standing = step(due, seen);
+  const evidence = evidenceOf(survey.rollout, owed, standing.turn, seen);
+  if (!evidence || !standing.action) return { ...due, wakeAt: clock.wall(), outdated: rereads };
+
+  // A container that restarts need not change that version. The last try may take any time, so a slow server gets it too.
+  const client = rereads && !lastTry ? context.client.within(clock, READINGS_LIFE_MS, "a restart") : context.client;
+  const own = { ...survey.own, secret: evidence.secret };
+  const begun = await act({ ...context, client }, resource, { evidence, standing, own });
   if ("wakeAt" in begun) return { ...standing, ...begun };
   const started = { owed, pods, state: "Progressing", turn: begun, wakeAt: clock.wall() } as const;
   // Only the next survey, which reads afresh, may give a verdict.
-  const next = step(started);
+  const next = step(started, { ...seen, workload: workloads.get(resource.namespace, owed) });
   return next.state === "Progressing" || begun.skipped ? next : started;
 }
 
