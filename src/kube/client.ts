@@ -1,5 +1,5 @@
 import type { Clock } from "./clock.ts";
-import { ApiError, ignoreNotFound } from "./errors.ts";
+import { ApiError, hasStatus, ignoreNotFound } from "./errors.ts";
 import type { Call } from "./exchange.ts";
 import type { Transport } from "./transport.ts";
 
@@ -67,6 +67,17 @@ export class Client {
 
   create<T>(path: string, body: object, accept?: string): Promise<T> {
     return this.#write({ method: "POST", path, body, accept });
+  }
+
+  /** Reads an object of a collection, or creates it. If someone else creates it first, theirs is the result. */
+  async getOrCreate<T>(collection: string, body: { metadata: { name: string } }): Promise<T | undefined> {
+    const read = (): Promise<T | undefined> => this.get(`${collection}/${encodeURIComponent(body.metadata.name)}`);
+    return (
+      (await read()) ??
+      this.create<T>(collection, body).catch((error: unknown) =>
+        hasStatus(error, 409) ? read() : Promise.reject(error),
+      )
+    );
   }
 
   replace<T>(path: string, body: object): Promise<T> {

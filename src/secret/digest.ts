@@ -2,7 +2,7 @@ import { createHash, createHmac, createSecretKey, type KeyObject, randomBytes } 
 import { type Content, unpackContent } from "../api/content.ts";
 import { DIGEST_KEY_SECRET } from "../api/names.ts";
 import type { Client } from "../kube/client.ts";
-import { ApiError, hasStatus } from "../kube/errors.ts";
+import { ApiError } from "../kube/errors.ts";
 import { keyOf, type ObjectName, pathOf, SECRETS } from "../kube/objects.ts";
 import type { RawSecret } from "./live-secret.ts";
 
@@ -45,16 +45,13 @@ export function hashKeyNames(content: Content): string {
 
 /** Reads the key from the controller's namespace, or makes it. */
 export async function loadDigester(client: Client, namespace: string): Promise<Digester> {
-  const read = (): Promise<RawSecret | undefined> => client.get(pathOf(SECRETS, namespace, DIGEST_KEY_SECRET));
-  const make = (): Promise<RawSecret | undefined> =>
-    client
-      .create<RawSecret>(pathOf(SECRETS, namespace), {
-        metadata: { name: DIGEST_KEY_SECRET },
-        immutable: true,
-        data: { key: randomBytes(32).toString("base64") },
-      })
-      .catch((error) => (hasStatus(error, 409) ? read() : Promise.reject(error)));
-  const key = Buffer.from(((await read()) ?? (await make()))?.data?.key ?? "", "base64");
+  const fresh = {
+    metadata: { name: DIGEST_KEY_SECRET },
+    immutable: true,
+    data: { key: randomBytes(32).toString("base64") },
+  };
+  const stored = await client.getOrCreate<RawSecret>(pathOf(SECRETS, namespace), fresh);
+  const key = Buffer.from(stored?.data?.key ?? "", "base64");
   if (key.length < 16)
     throw new ApiError(
       `Secret ${namespace}/${DIGEST_KEY_SECRET} has no usable "key": save whatever else it holds, then delete it, and a new one is made`,

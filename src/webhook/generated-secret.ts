@@ -6,7 +6,7 @@ import { randomBytes } from "node:crypto";
 import { DEFAULTS } from "../api/defaults.ts";
 import type { Client } from "../kube/client.ts";
 import { backoff, type Clock, pause } from "../kube/clock.ts";
-import { ApiError, hasStatus } from "../kube/errors.ts";
+import { ApiError } from "../kube/errors.ts";
 import { keyOf, type ObjectName, pathOf, SECRETS } from "../kube/objects.ts";
 import type { Logger } from "../telemetry/logger.ts";
 import { parseSecrets } from "./secrets.ts";
@@ -28,7 +28,9 @@ export function keepGeneratedSecret(
   const keep = async (): Promise<void> => {
     for (let failures = 0; !client.signal.aborted; ) {
       try {
-        secrets = parseSecrets(Buffer.from((await readOrMake(client, name))?.data?.[KEY] ?? "", "base64"));
+        const fresh = { metadata: { name: name.name }, stringData: { [KEY]: randomBytes(32).toString("hex") } };
+        const stored = await client.getOrCreate<StoredSecret>(pathOf(SECRETS, name.namespace), fresh);
+        secrets = parseSecrets(Buffer.from(stored?.data?.[KEY] ?? "", "base64"));
         if (secrets.length === 0)
           log.warn(`Secret ${keyOf(name)} has no "${KEY}", so the store's webhooks are refused`);
         failures = 0;
@@ -43,16 +45,4 @@ export function keepGeneratedSecret(
   };
   void keep();
   return () => secrets;
-}
-
-async function readOrMake(client: Client, { namespace, name }: ObjectName): Promise<StoredSecret | undefined> {
-  const read = (): Promise<StoredSecret | undefined> => client.get(pathOf(SECRETS, namespace, name));
-  const body = { metadata: { name }, stringData: { [KEY]: randomBytes(32).toString("hex") } };
-  return (
-    (await read()) ??
-    // Another replica may make it first.
-    client
-      .create<StoredSecret>(pathOf(SECRETS, namespace), body)
-      .catch((error: unknown) => (hasStatus(error, 409) ? read() : Promise.reject(error)))
-  );
 }
