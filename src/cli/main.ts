@@ -13,6 +13,7 @@ async function main(file: string, words: string[]): Promise<void> {
   const name = file === "kubectl-occson" ? PLUGIN : PROGRAM;
   if (words[0] === "__complete") return complete(name, words.slice(1));
   const args = commandFirst(words);
+  if (args[0] === "controller") (await import("./tune-v8.ts")).keepYoungGenerationSmall();
   const program = await loadProgram(name, args[0]);
   // A controller that is starting has no use for examples.
   if (args[0] !== "controller" || args.includes("--help") || args.includes("-h"))

@@ -5,8 +5,7 @@ import { setFlagsFromString } from "node:v8";
  * on the command line so that they hold however it is started.
  */
 const FLAGS = [
-  // The young generation stays at its first size, and the old one is collected once it has grown by 20%.
-  "--semi-space-growth-factor=1",
+  // The old generation is collected once it has grown by 20%.
   "--heap-growing-percent=20",
   // Maglev alone gives most of the speed. TurboFan's and the inliner's work space is never returned to the system.
   "--no-opt",
@@ -19,7 +18,12 @@ const FLAGS = [
   "--no-parallel-scavenge",
 ];
 
-/** Call it once modules are loaded: Node discards the compiled form of its own modules when flags differ. */
+/** Call it before the controller's modules load. Loading them would grow the young generation by 6 MiB, for good. */
+export function keepYoungGenerationSmall(): void {
+  setFlagsFromString("--semi-space-growth-factor=1");
+}
+
+/** Call it once modules are loaded, so that what runs only while they load is not compiled. */
 export function tuneV8(): void {
   for (const flag of FLAGS) setFlagsFromString(flag);
 }
