@@ -18,6 +18,12 @@ function indexReaders(record) {
   return (secret) => index.get(secret)?.map(({ workload }) => workload) ?? [];
 }
 
+/** Its owner pointed it at a Secret that did not exist yet, so its older pods read another, and the owner replaces them. */
+function wasMovedTo(secret, versions, { order, absentSince }) {
+  const last = versions.findLastIndex((each) => each.order < order && !secretsOf(each).includes(secret));
+  return last >= 0 && versions[last + 1].order > absentSince;
+}
+
 function judgeReader(record, { name, versions, pods }, status, written, passedBefore) {
   const version = versions.findLast(({ order }) => order < status.order);
   // One that came to read the Secret after the write is being rolled by whoever changed it.
@@ -34,6 +40,7 @@ function judgeReader(record, { name, versions, pods }, status, written, passedBe
   const isGone = (secret) =>
     secret !== status.secret && inForce(record.secrets.get(secret) ?? [], since, status).some(({ deleted }) => deleted);
   const spoiled =
+    wasMovedTo(status.secret, versions, written) ||
     (state === "Skipped" && secretsOf(version).some(isGone)) ||
     inForce(versions, since, status).some(({ paused, image }) => paused || record.isBroken(image)) ||
     pods.some(({ starts }) =>
@@ -65,7 +72,9 @@ export function falselyComplete(record) {
     const { data, at, order } = versions[index];
     const tried = record.candidates.findLast((each) => each.order < status.order && isDeepStrictEqual(each.data, data));
     const offeredAt = tried?.order > versions[index - 1]?.order ? Math.min(tried.at, at) : at;
-    const written = { data, order, at: offeredAt, replacedAt: versions[index + 1]?.at ?? Number.POSITIVE_INFINITY };
+    const [before = { deleted: true, order: 0 }, after] = [versions[index - 1], versions[index + 1]];
+    const absentSince = before.deleted ? before.order : Number.POSITIVE_INFINITY;
+    const written = { data, order, at: offeredAt, absentSince, replacedAt: after?.at ?? Number.POSITIVE_INFINITY };
     const problems = readersOf(status.secret).flatMap((each) => judgeReader(record, each, status, written, passed));
     for (const value of Object.values(written.data)) passed.add(value);
     return problems.map((problem) => `${status.name} was Complete at version ${status.order}, but ${problem}`);
