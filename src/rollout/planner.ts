@@ -28,8 +28,8 @@ export class Planner {
   async plan(change: ContentChange): Promise<RestartPlan> {
     const { client, clock, workloads } = this.#context;
     const { resource, created, writes, previous, revision } = change;
-    const isNews = writes ? !created : previous?.rollout?.revision !== revision;
-    // A workload that our watch has not shown yet would miss this change for good.
+    const isNews = writes || previous?.rollout?.revision !== revision;
+    // A workload that our watch has not shown yet would miss this for good, also if it runs without a Secret that is new.
     if (isNews && (resource.spec.rollout?.auto || this.#readers(resource).some((each) => optedIn(each, resource))))
       await workloads.refresh(resource.namespace);
     const readers = readersOf(change, this.#readers(resource));

@@ -323,6 +323,16 @@ describe.concurrent("one restart follows", () => {
     expect(await world.allRestarts("web", "unseen")).toEqual({ web: 1, unseen: 1 });
   });
 
+  test("a first sync that finds a workload which runs without the Secret, unseen by the watch", async ({ world }) => {
+    await world.start();
+    const watches = () => [...world.proxy.watches].filter(({ call }) => call.path.endsWith("/deployments"));
+    await eventually(() => watches().length > 0);
+    for (const watch of watches()) watch.silence();
+    await world.deploy("unseen", envKey("shop", "A"));
+    await world.synced("shop", { A: "1" }, AUTO);
+    await eventually(async () => expect(await world.restarts("unseen")).toBe(1));
+  });
+
   test("an adoption that changes a key that the workload reads", async ({ world }) => {
     await world.createSecret(
       "shop",
