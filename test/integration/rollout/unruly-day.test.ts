@@ -23,10 +23,15 @@ describe.concurrent("on an unruly day, Complete is true, no restart is needless 
     onTestFinished(day.witness.stop);
     for (const act of day.round()) await day.step(act);
     await day.finish();
-    const recovered = async () => (await day.behind()).length === 0;
+    // A second look could catch a pod on its way up: nothing waits for the restart of a workload that was unhealthy.
+    let behind = ["the state could not be read"];
+    const recovered = async () => {
+      behind = await day.behind();
+      return behind.length === 0;
+    };
     await eventually(recovered, { timeout: 90_000, interval: 1000 }).catch(() => {});
 
-    const problems = [...(await day.behind()), ...day.witness.problems()];
+    const problems = [...behind, ...day.witness.problems()];
     if (problems.length > 0) console.log(`${strategy}, seed ${seed}:\n${day.timeline()}`);
     expect(problems).toEqual([]);
     const { restarts, completions } = day.witness.counts();
