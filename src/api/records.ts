@@ -22,6 +22,8 @@ export interface Owed {
   pods?: string;
   /** A hash of each pod that started without its optional Secret, before the target was given that name. */
   without?: string[];
+  /** Hashes of the UIDs of its pods that name a candidate of an earlier resource of this name. */
+  orphans?: string[];
   /** It was broken before the change. */
   unhealthy?: boolean;
   optedOut?: boolean;
@@ -174,6 +176,7 @@ const owed = shape({
   template: string,
   changes: optional(list(pair)),
   without: names,
+  orphans: names,
   mark: optional(string),
   secret: optional(string),
 });

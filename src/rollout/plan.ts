@@ -18,6 +18,7 @@ import {
   readOf,
   recordedFor,
   revisionHeld,
+  shortHash,
   templateHash,
   type Workload,
 } from "./workload.ts";
@@ -230,7 +231,8 @@ function afterCreation({ change, podsOf, deletedAt }: Planning, reader: Reader):
       .flatMap(({ secret, starts }) => (secret === read.secret ? starts : []))
       .filter((start) => start !== undefined);
   // The candidates of a deleted resource went with it, so a container that names one could not start again.
-  const orphaned = pods?.some(({ reads }) => reads.some(({ secret }) => revisionNamed(resource.name, secret)));
+  const orphans = pods?.filter(({ reads }) => reads.some(({ secret }) => revisionNamed(resource.name, secret))) ?? [];
+  const orphaned = orphans.length > 0;
   const running = pods ? pods.some((pod) => starts(pod).length > 0) : !workload.health.down;
   if (workload.health.idle || (!running && !orphaned && read.required)) return undefined;
 
@@ -249,6 +251,8 @@ function afterCreation({ change, podsOf, deletedAt }: Planning, reader: Reader):
     changes: [[revision, will]],
     pods: pods && podsHash(pods),
     unknown: !(differs || without || orphaned) || undefined,
+    // Revisions count from 1 again, so the number in such a candidate's name says nothing of its values.
+    orphans: orphaned && !change.renamedFrom ? orphans.map(({ uid }) => shortHash(uid)) : undefined,
     ...asOfNow(change, reader),
   };
 }

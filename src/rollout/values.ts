@@ -74,7 +74,8 @@ export function holdings(
       if (owed.without?.includes(podsHash([pod]))) return [undefined];
       if (read.secret === secret) return fromTarget(rollout, owed, { pod, read, floor, untouched });
       const revision = revisionNamed(rollout.resource.name, read.secret);
-      return revision === undefined ? [] : [fromCandidate(rollout.record, owed, revision)];
+      if (revision === undefined) return [];
+      return [owed.orphans?.includes(shortHash(pod.uid)) ? undefined : fromCandidate(rollout.record, owed, revision)];
     });
     return {
       pod,

@@ -1,6 +1,7 @@
 import { describe, expect } from "vitest";
 import { startAdmission } from "../../cluster/admission.ts";
 import { condition, PREFIX } from "../../support/objects.ts";
+import { eventually } from "../../support/wait.ts";
 import { test } from "./scene.ts";
 
 const isCreation = ({ method, path }) => method === "POST" && /\/secrets(\?|$)/.test(path);
@@ -55,4 +56,21 @@ test.concurrent("a workload that has lost its mark is not restarted to get it ba
   await world.change("shop", { A: "second" });
   await canary.promoted("second");
   expect(await canary.template("b")).toEqual(unmarked);
+});
+
+test.concurrent("pods that name a candidate of a deleted resource are restarted when it is made again", async ({
+  world,
+  scene,
+  canary,
+}) => {
+  await canary.setUp(["a"]);
+  await canary.promote("second");
+  await world.remove("shop");
+  await eventually(async () => !(await world.secret("shop")) && (await world.kept()).length === 0);
+  await world.synced("shop", { A: "third" }, canary.spec());
+  await world.rolledOut("shop", 1);
+  expect([world.kubelet.podsOf("a").map(({ values }) => values), scene.markers("a")]).toEqual([
+    [{ A: "third" }],
+    { a: 1 },
+  ]);
 });
