@@ -5,6 +5,9 @@ import { Agent, createServer, request } from "node:https";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 
+/** Whether a recorded call is a patch of a workload. */
+export const isRestart = ({ method, path }) => method === "PATCH" && path.startsWith("/apis/apps/");
+
 /**
  * Set `intercept` to a function of a call (`method`, `path`, `query`, `watch`, `body`), which may be async and returns:
  * nothing to pass it on; `{ status, headers }` to refuse it; "cut" to close the connection; "stall" never to answer;

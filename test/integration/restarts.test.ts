@@ -1,5 +1,6 @@
 import { describe, expect } from "vitest";
 import { pathOf } from "../cluster/api.ts";
+import { isRestart } from "../cluster/proxy.ts";
 import { condition, envFrom, envKey, PREFIX, restored, workload } from "../support/objects.ts";
 import { refuse, seal } from "../support/occson.ts";
 import { clearOfWrites, eventually } from "../support/wait.ts";
@@ -7,7 +8,6 @@ import { test } from "../support/world.ts";
 
 const AUTO = { rollout: { auto: true, debounce: 0, healthyFor: 0 } };
 const quiet = (debounce) => ({ rollout: { auto: true, debounce, healthyFor: 0 } });
-const isRestart = ({ method, path }) => method === "PATCH" && path.startsWith("/apis/apps/");
 const opt = (value) => ({ annotations: { [`${PREFIX}restart`]: value } });
 
 /** `web` reads all of `shop`. With no debounce, a restart that is due has been made by the time `resync` returns. */

@@ -1,8 +1,8 @@
 import { describe, expect } from "vitest";
+import { isRestart } from "../../cluster/proxy.ts";
 import { eventually } from "../../support/wait.ts";
 import { HANGS, states, test } from "./scene.ts";
 
-const isRestart = ({ method, path }) => method === "PATCH" && path.startsWith("/apis/apps/");
 const podWatches = ({ proxy }) => [...proxy.watches].filter(({ call }) => call.path.endsWith("/pods"));
 
 /** `a` is owed a restart, which the quiet time holds back until `release`. */
